@@ -1,0 +1,94 @@
+import type { Api } from 'grammy'
+import type { Update, UserFromGetMe } from 'grammy/types'
+import type { AnyStateMachine, StateValue } from 'xstate'
+import type { Address } from '../address.ts'
+import type { IncomingEvent, OutsideEvent } from '../chart/events.ts'
+import type { Replies } from '../message/index.ts'
+
+/** A conversation that the turn's sender is part of. */
+export interface ActiveConversation {
+  /** The id of its machine. */
+  readonly flow: string
+  readonly state: StateValue
+}
+
+/** Values that commit with the turn. They keep what a flow's context keeps (`Date`, `Map`, `Set`, `bigint` too). */
+export interface TurnData {
+  /** A value of this chat. No other turn can touch it meanwhile, and it is exported and erased with the chat. */
+  getLocal(key: string): Promise<unknown>
+  /** Undefined deletes. With `ttlMs`, the value is removed after that long. */
+  setLocal(key: string, value: unknown, ttlMs?: number): void
+  /**
+   * A value that all chats share. With `lock`, turns of other chats that lock it wait until this turn has committed,
+   * and what is read is the latest. Keys that start with `user:<id>:` are exported and erased with that user.
+   * To avoid a deadlock, locking may throw `TurnRestart`, which must be let through: the turn then runs again.
+   */
+  getShared(key: string, options?: { readonly lock: boolean }): Promise<unknown>
+  /** Needs the lock. Undefined deletes. */
+  setShared(key: string, value: unknown, ttlMs?: number): void
+  /**
+   * Changes a shared value at once and atomically, whatever becomes of the turn, and returns the new value. `change`
+   * may be called several times. For rate limits, semaphores and caches, whose values expire.
+   */
+  swapShared(key: string, change: (value: unknown) => unknown, ttlMs?: number): Promise<unknown>
+}
+
+/** Thrown through the author's code to have the turn run again. It is no failure, and reaches no error handler. */
+export class TurnRestart extends Error {
+  override readonly name = 'TurnRestart'
+}
+
+/** What routing can do in a turn. Nothing takes effect until the turn commits, apart from calls through `api`. */
+export interface Turn {
+  /** Undefined in a turn that a timer, a task or an outside event began. */
+  readonly update: Update | undefined
+  readonly event: IncomingEvent | undefined
+  /** Undefined for an update with no chat and no user. An update with only a user has that user's private chat. */
+  readonly address: Address | undefined
+  readonly me: UserFromGetMe
+  readonly now: number
+  readonly services: unknown
+  /** Direct calls. One that writes to this chat waits for the replies that earlier turns queued. Made on first use. */
+  readonly api: Api
+  /** Aborts when the turn runs out of time or the worker loses the chat. Made on first use. */
+  readonly signal: AbortSignal
+  readonly data: TurnData
+  /** The language of this turn's replies. It starts as the sender's `language_code`, or the conversation's last. */
+  locale: string | undefined
+  /** Where routing sent the update and why, for logs, metrics and the playground: `'command /sum'`. */
+  route: string | undefined
+  /** The flow that the turn last sent an event to or started. */
+  readonly flow: string | undefined
+  /** The sender's conversations, narrowest scope first: at most one for each scope. Follows the turn's changes. */
+  readonly conversations: readonly ActiveConversation[]
+  /** The conversation that would take or hold the event (by default the turn's own). Changes nothing. */
+  taker(event?: OutsideEvent): ActiveConversation | undefined
+  /** Gives the event (by default the turn's own) to that conversation. False when there is none. */
+  offer(event?: OutsideEvent): Promise<boolean> | boolean
+  /** Starts a registered flow, in place of the conversation in its scope. */
+  start(flow: AnyStateMachine, input: unknown): Promise<void>
+  /** Ends the narrowest conversation, or that of the flow with this id. False when there is none. */
+  end(flow?: string): Promise<boolean>
+  /** Queues replies. They are rendered at once, in `locale`. */
+  reply(replies: Replies): void
+  /** Waits by the bot's clock, giving up the turn's concurrency slot meanwhile. Rejects when `signal` aborts. */
+  wait(ms: number): Promise<void>
+  /** Runs `callback` after `ms` by the bot's clock, unless the turn has ended by then. */
+  after(ms: number, callback: () => void): void
+}
+
+/** What the runtime asks of routing. */
+export interface Routes {
+  /**
+   * Takes an update through middleware, the active conversation, handlers and fallbacks. The runtime has already dealt
+   * with outdated and forged buttons, and afterwards answers a press that nothing else answered.
+   */
+  dispatch(turn: Turn): Promise<void> | void
+  /**
+   * Runs the error handlers. `failed` has been rolled back and only tells what happened; replies go through `turn`.
+   * Also called for turns with no update. An error from here is logged.
+   */
+  recover(turn: Turn, error: unknown, failed: Turn): Promise<void>
+  /** Whether a handler is registered for buttons of this name. Such buttons work outside any conversation. */
+  hasButton(name: string): boolean
+}

@@ -1,0 +1,187 @@
+import type { Clock } from '../clock.ts'
+
+/**
+ * The store keeps mailboxes. A mailbox has a name, and under it an inbox and an outbox (queues of strings), records
+ * (strings by key) and alarms (times by key). It has *work* while its inbox is not empty, or while its outbox is not
+ * empty and not paused. One worker at a time holds its lease. An empty mailbox takes no space.
+ *
+ * Names, keys and values are any well-formed text, but a name or key holds no control character. Every method may be
+ * repeated after an unknown outcome without harm.
+ */
+
+/** Workers claim from each lane separately, so each has its own limit. A mailbox's name decides its lane. */
+export type Lane = 'chat' | 'task'
+
+export const TASK_MAILBOX_PREFIX = 'task:'
+
+export const laneOf = (mailbox: string): Lane => (mailbox.startsWith(TASK_MAILBOX_PREFIX) ? 'task' : 'chat')
+
+/** A due alarm becomes an inbox entry: this prefix, then the alarm's key. */
+export const ALARM_PREFIX = '!'
+
+/** The most inbox entries, and the most outbox items, that one claim or commit returns. */
+export const BATCH_SIZE = 32
+
+/** A claim brings a mailbox's records along when it has no more than this many. */
+export const EAGER_RECORDS = 8
+
+/** How long an append's id is remembered, at least. Telegram keeps an update for 24 hours. */
+export const DEDUPE_MS = 25 * 3_600_000
+
+export interface Append {
+  readonly mailbox: string
+  readonly entry: string
+  /** A second append to this mailbox with the same id is dropped. A number is unique over all mailboxes, and is stored compactly. */
+  readonly id: number | string
+  /** Refuse the entry, and do not remember its id, when the inbox already holds this many. */
+  readonly limit?: number
+}
+
+export type AppendResult = 'stored' | 'duplicate' | 'full'
+
+/** The right to change one mailbox. The store keeps its fencing state here; one commit at a time may use it. */
+export interface Lease {
+  readonly mailbox: string
+}
+
+export interface Claim {
+  readonly lease: Lease
+  /** The head of the inbox. */
+  readonly entries: readonly string[]
+  /** The head of the outbox, paused or not. */
+  readonly outbox: readonly string[]
+  readonly outboxLength: number
+  readonly outboxPaused: boolean
+  /** All the records, or undefined when there are more than `EAGER_RECORDS`. */
+  readonly records: ReadonlyMap<string, string> | undefined
+  /** The last holder let its lease run out, so it may have died of this mailbox's work. */
+  readonly recovered: boolean
+}
+
+export interface Claimed {
+  readonly claims: readonly Claim[]
+  /** When the lane's next alarm is due, as far as this store knows. */
+  readonly nextAlarmAt: number | undefined
+}
+
+/** Applied whole or not at all, in the order of its fields. An empty commit renews the lease, as every commit does. */
+export interface Commit {
+  /** Entries to remove from the head of the inbox. */
+  readonly consumed?: number
+  /** Entries to put at the head of the inbox; the first of them becomes the head. */
+  readonly prepend?: readonly string[]
+  /** Null deletes. */
+  readonly records?: ReadonlyMap<string, string | null>
+  /** Null cancels. The key of an alarm is always the key of a record, which is how `erase` finds it. */
+  readonly alarms?: ReadonlyMap<string, number | null>
+  /** Items to remove from the head of the outbox. */
+  readonly sent?: number
+  /** Items to add at the end of the outbox. */
+  readonly outbox?: readonly string[]
+  /** A paused outbox is not work. It stays paused until a commit says otherwise, or it is empty. */
+  readonly pauseOutbox?: boolean
+  /** Return up to `BATCH_SIZE` inbox entries from this position on. */
+  readonly readInboxFrom?: number
+  /** Return up to `BATCH_SIZE` outbox items from this position on. */
+  readonly readOutboxFrom?: number
+  /**
+   * `'if-idle'` gives up the lease only if the mailbox has no work. `'now'` always does, and a mailbox with work goes
+   * to the back of its lane. `{ forMs }` also keeps it from being claimed for that long, whatever arrives meanwhile
+   * (it may be claimed up to one sweep later, and not as `recovered`).
+   */
+  readonly release?: 'if-idle' | 'now' | { readonly forMs: number }
+}
+
+export type CommitResult =
+  | { readonly status: 'held'; readonly entries: readonly string[]; readonly outbox: readonly string[] }
+  | { readonly status: 'released' }
+  /** Another worker has the mailbox, or it was erased. Nothing was written. */
+  | { readonly status: 'lost' }
+
+export interface MailboxContents {
+  readonly inbox: readonly string[]
+  readonly outbox: readonly string[]
+  readonly records: ReadonlyMap<string, string>
+}
+
+/** Single values outside any mailbox, for what several mailboxes or workers share. */
+export interface SharedValues {
+  get(key: string): Promise<string | undefined>
+  /**
+   * Writes `next` (undefined deletes) only if the value is `expected` (undefined: absent), and returns the value as it
+   * stands afterwards. Each write sets the lifetime anew: `ttlMs`, or for good.
+   */
+  swap(key: string, expected: string | undefined, next: string | undefined, ttlMs?: number): Promise<string | undefined>
+  /** Each key once, in no order, without blocking the store. */
+  entries(prefix: string): AsyncIterable<readonly [key: string, value: string]>
+}
+
+export interface DeadLetterList {
+  /** Does nothing if `id` is there already. Drops the oldest beyond `keep`. */
+  add(id: string, letter: string, keep: number): Promise<void>
+  get(id: string): Promise<string | undefined>
+  /** Oldest first. */
+  list(): AsyncIterable<string>
+  remove(id: string): Promise<void>
+}
+
+export interface Backlog {
+  /** Mailboxes with work that no worker holds. */
+  readonly waiting: number
+  readonly leased: number
+  readonly alarms: number
+}
+
+export interface StoreConnection {
+  /** Entries for one mailbox are stored in the order given. Resolves once they are durable. */
+  append(appends: readonly Append[]): Promise<AppendResult[]>
+  /**
+   * Leases up to `limit` mailboxes with work, longest waiting first. It also turns due alarms into entries, each
+   * exactly once; while both wait, alarms and other mailboxes share the limit about evenly. Fewer claims than `limit`
+   * mean that there is no more until `onWork` is called or `nextAlarmAt` comes.
+   */
+  claim(lane: Lane, limit: number): Promise<Claimed>
+  commit(lease: Lease, commit: Commit): Promise<CommitResult>
+  /** Needs no lease. */
+  read(mailbox: string, keys: readonly string[]): Promise<(string | undefined)[]>
+  /**
+   * Called about once a second. Frees leases that ran out, forgets what expired, and calls `onWork` for each lane that
+   * has work or a due alarm, or whose next alarm is not the one that `claim` last reported.
+   */
+  sweep(): Promise<void>
+  /** The name of each mailbox that holds anything, once, in no order, without blocking the store. */
+  mailboxes(): AsyncIterable<string>
+  contents(mailbox: string): Promise<MailboxContents>
+  /** Removes the mailbox with its alarms. Whoever holds its lease loses it. */
+  erase(mailbox: string): Promise<void>
+  backlog(): Promise<Backlog>
+  /** Rejects, within a second or two, while the store is away. */
+  ping(): Promise<void>
+  readonly shared: SharedValues
+  readonly deadLetters: DeadLetterList
+  /** Waits for operations under way. Leaves open a client that the author passed in. */
+  close(): Promise<void>
+}
+
+export interface StoreSettings {
+  /** Keeps bots that share a store apart: the bot's numeric id. */
+  readonly namespace: string
+  /** Decides when alarms are due. Leases and lifetimes use it too, unless the store has a server with its own time. */
+  readonly clock: Clock
+  /** How long a lease lasts after its claim or latest commit. Until a sweep frees it, a late commit still succeeds. */
+  readonly leaseMs: number
+  /** The lane may have work to claim, whichever process caused it. */
+  readonly onWork: (lane: Lane) => void
+  /** A setting that can lose data, or a connection that came or went. */
+  readonly onWarning: (message: string) => void
+}
+
+/** Keeps `open` out of users' sight: the contract is ours to change. */
+export const OPEN: unique symbol = Symbol.for('statechat.store.open')
+
+/** Where a bot keeps its conversations. Make one with `sqliteStore` or `redisStore`. */
+export interface Store {
+  /** @internal */
+  readonly [OPEN]: (settings: StoreSettings) => Promise<StoreConnection>
+  readonly kind: 'sqlite' | 'redis'
+}
