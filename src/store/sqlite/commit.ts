@@ -1,0 +1,53 @@
+import type { Commit, CommitResult } from '../contract.ts'
+import type { Scope } from './database.ts'
+import type { SqliteLease } from './lease.ts'
+import { hasWork, lengthOf, load, type Mailbox, move, peek, put, removeHead, save, settle } from './mailbox.ts'
+import { deleteAlarm, setAlarm, writeRecord } from './records.ts'
+
+export function commit(scope: Scope, lease: SqliteLease, change: Commit, nextToken: string): CommitResult {
+  const mailbox = load(scope, lease.mailbox)
+  if (mailbox.status !== 'held' || mailbox.token !== lease.token) return { status: 'lost' }
+  apply(scope, mailbox, change)
+
+  const { release, readInboxFrom, readOutboxFrom } = change
+  if (typeof release === 'object') {
+    move(scope, mailbox, 'resting', scope.clock.now() + release.forMs)
+    return { status: 'released' }
+  }
+  if (release === 'now' || (release === 'if-idle' && !hasWork(mailbox))) {
+    settle(scope, mailbox, 'back')
+    return { status: 'released' }
+  }
+  mailbox.token = nextToken
+  mailbox.expires = scope.clock.now() + scope.leaseMs
+  save(scope, mailbox)
+  return {
+    status: 'held',
+    entries: readInboxFrom === undefined ? [] : peek(scope, mailbox, mailbox.inbox, readInboxFrom),
+    outbox: readOutboxFrom === undefined ? [] : peek(scope, mailbox, mailbox.outbox, readOutboxFrom),
+  }
+}
+
+/** Whether the commit does more than renew, read or release. */
+export function changesData({ consumed, prepend, records, alarms, sent, outbox, pauseOutbox }: Commit): boolean {
+  return Boolean(
+    consumed || prepend?.length || records?.size || alarms?.size || sent || outbox?.length || pauseOutbox !== undefined,
+  )
+}
+
+function apply(scope: Scope, mailbox: Mailbox, change: Commit): void {
+  const { name, inbox, outbox } = mailbox
+  if (change.consumed) removeHead(scope, mailbox, inbox, change.consumed)
+  if (change.prepend) for (const entry of change.prepend.toReversed()) put(scope, mailbox, inbox, --inbox.head, entry)
+  if (change.records) for (const [key, value] of change.records) writeRecord(scope, name, key, value)
+  if (change.alarms) {
+    for (const [key, due] of change.alarms) {
+      if (due === null) deleteAlarm(scope, name, key)
+      else setAlarm(scope, name, key, due)
+    }
+  }
+  if (change.sent) removeHead(scope, mailbox, outbox, change.sent)
+  const stillPaused = mailbox.paused && lengthOf(outbox) > 0
+  if (change.outbox) for (const item of change.outbox) put(scope, mailbox, outbox, outbox.end++, item)
+  mailbox.paused = (change.pauseOutbox ?? stillPaused) && lengthOf(outbox) > 0
+}

@@ -1,0 +1,96 @@
+import { type Commit, type Lane, laneOf, type StoreConnection, type StoreSettings } from '../contract.ts'
+import { append } from './append.ts'
+import { claim, nextAlarmAt } from './claim.ts'
+import { changesData, commit } from './commit.ts'
+import type { Database, Listener, Run, Scope } from './database.ts'
+import { deadLetterList } from './dead-letters.ts'
+import { newToken, type SqliteLease } from './lease.ts'
+import { lengthOf, load } from './mailbox.ts'
+import { backlog, contents, erase, mailboxes } from './operator.ts'
+import { readRecord } from './records.ts'
+import { sharedValues } from './shared.ts'
+import { hasWaiting, sweep } from './sweep.ts'
+import { LEASE, READ, WRITE } from './transactions.ts'
+
+const LANES = ['chat', 'task'] as const
+
+export function connect(database: Database, settings: StoreSettings, onClose: () => void): StoreConnection {
+  const { namespace: bot, clock, leaseMs, onWork } = settings
+  const scope: Scope = { sql: database.sql, bot, clock, leaseMs, wake: (lane) => database.wake(bot, lane) }
+  const listener: Listener = { namespace: bot, onWork }
+  const reportedAlarm: Partial<Record<Lane, number>> = {}
+  const alarmsGetOddOne = { chat: false, task: false }
+  let closing: Promise<void> | undefined
+  database.listeners.add(listener)
+
+  const run: Run = (access, work) =>
+    closing ? Promise.reject(new Error('The SQLite store is closed.')) : database.transactions.run(access, work)
+
+  /** An alarm that comes before the one that the worker waits for cannot wait for the next sweep. */
+  const noticeAlarms = (lane: Lane, alarms: NonNullable<Commit['alarms']>): void => {
+    const reported = reportedAlarm[lane] ?? Number.POSITIVE_INFINITY
+    for (const due of alarms.values()) if (due !== null && due < reported) scope.wake(lane)
+  }
+
+  return {
+    append: (appends) => run(WRITE, () => append(scope, appends)),
+
+    claim(lane, limit) {
+      alarmsGetOddOne[lane] = !alarmsGetOddOne[lane]
+      const alarmShare = Math.floor((limit + Number(alarmsGetOddOne[lane])) / 2)
+      return run(LEASE, () => {
+        const claimed = claim(scope, lane, limit, alarmShare)
+        reportedAlarm[lane] = claimed.nextAlarmAt
+        return claimed
+      })
+    },
+
+    async commit(given, change) {
+      const lease = given as SqliteLease
+      if (lease.committing) throw new Error(`Mailbox ${lease.mailbox} already has a commit under way.`)
+      lease.committing = true
+      const writes = changesData(change)
+      const nextToken = writes ? newToken() : lease.token
+      try {
+        const result = await run(writes ? WRITE : LEASE, () => {
+          if (change.alarms) noticeAlarms(laneOf(lease.mailbox), change.alarms)
+          return commit(scope, lease, change, nextToken)
+        })
+        lease.token = nextToken
+        return result
+      } finally {
+        lease.committing = false
+      }
+    },
+
+    read: (mailbox, keys) => run(READ, () => keys.map((key) => readRecord(scope, mailbox, key))),
+
+    outboxLength: (mailbox) => run(READ, () => lengthOf(load(scope, mailbox).outbox)),
+
+    async sweep() {
+      const lanes = await run(LEASE, () => {
+        sweep(scope)
+        return LANES.filter((lane) => {
+          const due = nextAlarmAt(scope, lane)
+          return hasWaiting(scope, lane) || due !== reportedAlarm[lane] || (due !== undefined && due <= clock.now())
+        })
+      })
+      if (!closing) for (const lane of lanes) onWork(lane)
+    },
+
+    mailboxes: () => mailboxes(scope, run),
+    contents: (mailbox) => run(READ, () => contents(scope, mailbox)),
+    erase: (mailbox) => run(WRITE, () => erase(scope, mailbox)),
+    backlog: () => run(READ, () => backlog(scope)),
+    // Takes the write lock, since a file that stays locked is as good as away.
+    ping: () => run(LEASE, () => {}),
+    shared: sharedValues(scope, run),
+    deadLetters: deadLetterList(scope, run),
+
+    close() {
+      database.listeners.delete(listener)
+      closing ??= database.transactions.drained().then(onClose)
+      return closing
+    },
+  }
+}

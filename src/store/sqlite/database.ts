@@ -1,0 +1,45 @@
+import type { Clock } from '../../clock.ts'
+import type { Lane, StoreSettings } from '../contract.ts'
+import type { Sql } from './sql.ts'
+import { type Access, Transactions } from './transactions.ts'
+
+/** What an operation works with: one bot's part of the database. */
+export interface Scope {
+  readonly sql: Sql
+  readonly bot: string
+  readonly clock: Clock
+  readonly leaseMs: number
+  /** Tells this process's connections, after the transaction, that the lane has work. */
+  readonly wake: (lane: Lane) => void
+}
+
+export type Run = <Result>(access: Access, work: () => Result) => Promise<Result>
+
+export type Listener = Pick<StoreSettings, 'namespace' | 'onWork'>
+
+/** An open file, shared by the connections of one `Store`. */
+export class Database {
+  readonly sql: Sql
+  readonly transactions: Transactions
+  readonly listeners = new Set<Listener>()
+  readonly #woken = { chat: new Set<string>(), task: new Set<string>() }
+
+  constructor(sql: Sql, path: string) {
+    this.sql = sql
+    this.transactions = new Transactions(sql, path, () => {
+      this.#announce('chat')
+      this.#announce('task')
+    })
+  }
+
+  wake(bot: string, lane: Lane): void {
+    this.#woken[lane].add(bot)
+  }
+
+  #announce(lane: Lane): void {
+    const bots = this.#woken[lane]
+    if (bots.size === 0) return
+    for (const listener of this.listeners) if (bots.has(listener.namespace)) listener.onWork(lane)
+    bots.clear()
+  }
+}

@@ -1,0 +1,63 @@
+import type { Backlog, MailboxContents } from '../contract.ts'
+import type { Run, Scope } from './database.ts'
+import { lengthOf, load, peek } from './mailbox.ts'
+import { readRecords } from './records.ts'
+import { listOf } from './sql.ts'
+import { READ } from './transactions.ts'
+
+const PAGE_SIZE = 500
+
+/** One index seek for each name, however many rows a mailbox has. */
+const firstName = (comparison: string): string =>
+  listOf(
+    'mailbox',
+    `SELECT mailbox FROM (
+      SELECT min(mailbox) AS mailbox FROM records WHERE bot = ?1 AND mailbox ${comparison} ?2
+      UNION ALL SELECT min(mailbox) FROM queues WHERE bot = ?1 AND mailbox ${comparison} ?2
+    ) WHERE mailbox IS NOT NULL ORDER BY mailbox LIMIT 1`,
+  )
+const FIRST_NAME = firstName('>=')
+const NEXT_NAME = firstName('>')
+
+export async function* mailboxes({ sql, bot }: Scope, run: Run): AsyncIterable<string> {
+  const pageAfter = (previous: string | undefined): string[] => {
+    const names: string[] = []
+    while (names.length < PAGE_SIZE) {
+      const last = names.at(-1) ?? previous
+      const [name] = sql.json<string>(last === undefined ? FIRST_NAME : NEXT_NAME, [bot, last ?? ''])
+      if (name === undefined) break
+      names.push(name)
+    }
+    return names
+  }
+  let page: string[] = []
+  do {
+    const last = page.at(-1)
+    page = await run(READ, () => pageAfter(last))
+    yield* page
+  } while (page.length === PAGE_SIZE)
+}
+
+export function contents(scope: Scope, name: string): MailboxContents {
+  const mailbox = load(scope, name)
+  return {
+    inbox: peek(scope, mailbox, mailbox.inbox, 0, lengthOf(mailbox.inbox)),
+    outbox: peek(scope, mailbox, mailbox.outbox, 0, lengthOf(mailbox.outbox)),
+    records: readRecords(scope, name),
+  }
+}
+
+export function erase({ sql, bot }: Scope, name: string): void {
+  for (const table of ['active', 'queues', 'records', 'alarms']) {
+    sql.run(`DELETE FROM ${table} WHERE bot = ? AND mailbox = ?`, [bot, name])
+  }
+}
+
+export function backlog({ sql, bot }: Scope): Backlog {
+  const count = (rows: string): number => sql.number(`SELECT count(*) FROM ${rows}`, [bot]) ?? 0
+  return {
+    waiting: count("active WHERE bot = ? AND status IN ('chat', 'task', 'resting')"),
+    leased: count("active WHERE bot = ? AND status = 'held'"),
+    alarms: sql.number('SELECT alarms FROM totals WHERE bot = ?', [bot]) ?? 0,
+  }
+}

@@ -1,0 +1,76 @@
+import type Libsql from 'libsql'
+
+type Parameter = string | number | null
+
+/**
+ * Cached statements, with libsql's sharp edges kept inside:
+ * - Text that it returns stops at a NUL character, and invalid UTF-8 aborts the process. So text comes back as the
+ *   bytes of a JSON document, through `json`.
+ * - `all()` is slow and holds native memory until the next garbage collection, so many rows come back that way too.
+ * - A `get()` that failed keeps its old parameters for ever, so a failed statement is prepared again.
+ */
+export class Sql {
+  readonly #handle: Libsql.Database
+  readonly #statements = new Map<string, Libsql.Statement>()
+
+  constructor(handle: Libsql.Database) {
+    this.#handle = handle
+  }
+
+  exec(source: string): void {
+    this.#handle.exec(source)
+  }
+
+  /** Returns how many rows changed. */
+  run(source: string, parameters: Parameter[]): number {
+    let statement = this.#statements.get(source)
+    if (!statement) {
+      statement = this.#handle.prepare(source)
+      this.#statements.set(source, statement)
+    }
+    return statement.run(parameters).changes
+  }
+
+  /** The first row, which must hold no text of users'. */
+  row<Row extends unknown[]>(source: string, parameters: Parameter[]): Row | undefined {
+    let statement = this.#statements.get(source)
+    if (!statement) {
+      statement = this.#handle.prepare(source).raw()
+      this.#statements.set(source, statement)
+    }
+    try {
+      return statement.get(parameters) as Row | undefined
+    } catch (error) {
+      this.#statements.delete(source)
+      throw error
+    }
+  }
+
+  number(source: string, parameters: Parameter[]): number | undefined {
+    return this.row<[number | null]>(source, parameters)?.[0] ?? undefined
+  }
+
+  /** Runs a query made by `listOf`. */
+  json<Item>(source: string, parameters: Parameter[]): Item[] {
+    return JSON.parse(String(this.row<[Buffer]>(source, parameters)?.[0]))
+  }
+
+  /** SQLite rolls back by itself after some errors, such as a full disk. */
+  get inTransaction(): boolean {
+    return this.#handle.inTransaction
+  }
+
+  rollBack(): void {
+    if (this.inTransaction) this.exec('ROLLBACK')
+  }
+}
+
+/** A query for `Sql.json`, which gives `item` for each row of `rows`. */
+export const listOf = (item: string, rows: string): string =>
+  `SELECT CAST(json_group_array(${item}) AS BLOB) FROM (${rows})`
+
+/** Reads a value as text even if a tool wrote it as bytes, which SQLite's JSON functions refuse. */
+export const VALUE = 'CAST(value AS TEXT)'
+
+export const hasCode = (error: unknown, code: string): boolean =>
+  error instanceof Error && 'code' in error && String(error.code).startsWith(code)

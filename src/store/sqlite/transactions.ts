@@ -1,0 +1,110 @@
+import { explain } from './file.ts'
+import { hasCode, type Sql } from './sql.ts'
+
+export const READ = 0
+/** A write that need not survive a power cut, which ends every lease anyway. It saves the wait for the disk. */
+export const LEASE = 1
+export const WRITE = 2
+export type Access = typeof READ | typeof LEASE | typeof WRITE
+
+/** How long operations wait for another process's transaction. */
+const LOCK_PATIENCE_MS = 2000
+
+interface Operation {
+  readonly work: () => unknown
+  readonly resolve: (result: never) => void
+  readonly reject: (error: unknown) => void
+}
+
+/** Runs all the operations of one event-loop tick in one transaction, so that they share one wait for the disk. */
+export class Transactions {
+  readonly #sql: Sql
+  readonly #path: string
+  readonly #afterCommit: () => void
+  #queue: Operation[] = []
+  #access: Access = READ
+  #syncing = true
+  #lockedSince: number | undefined
+
+  constructor(sql: Sql, path: string, afterCommit: () => void) {
+    this.#sql = sql
+    this.#path = path
+    this.#afterCommit = afterCommit
+  }
+
+  /** `work` may run more than once, so it must change nothing but the database. */
+  run<Result>(access: Access, work: () => Result): Promise<Result> {
+    if (access > this.#access) this.#access = access
+    return new Promise((resolve, reject) => {
+      if (this.#queue.push({ work, resolve, reject }) === 1) setImmediate(this.#flush)
+    })
+  }
+
+  /** Resolves once the operations given so far have settled. */
+  async drained(): Promise<void> {
+    if (this.#queue.length > 0) await this.run(READ, () => {}).catch(() => {})
+  }
+
+  readonly #flush = (): void => {
+    const operations = this.#queue
+    try {
+      const results = this.#transact(operations)
+      for (let i = 0; i < operations.length; i++) operations[i]?.resolve(results[i] as never)
+    } catch (error) {
+      this.#sql.rollBack()
+      if (hasCode(error, 'SQLITE_BUSY') && this.#canWaitLonger()) {
+        setImmediate(this.#flush)
+        return
+      }
+      const failure = explain(error, this.#path)
+      for (const operation of operations) operation.reject(failure)
+    }
+    this.#queue = []
+    this.#access = READ
+    this.#lockedSince = undefined
+    this.#afterCommit()
+  }
+
+  #transact(operations: Operation[]): unknown[] {
+    this.#begin()
+    let results: unknown[]
+    try {
+      results = operations.map((operation) => operation.work())
+    } catch (error) {
+      if (hasCode(error, 'SQLITE_BUSY')) throw error
+      // Savepoints cost time, so they are used only once an operation is known to fail.
+      this.#sql.rollBack()
+      this.#begin()
+      results = operations.map((operation) => this.#runAlone(operation))
+    }
+    this.#sql.exec('COMMIT')
+    return results
+  }
+
+  #begin(): void {
+    if (this.#access !== READ && this.#syncing !== (this.#access === WRITE)) {
+      this.#sql.exec(`PRAGMA store.synchronous = ${this.#syncing ? 'NORMAL' : 'FULL'}`)
+      this.#syncing = !this.#syncing
+    }
+    this.#sql.exec(this.#access === READ ? 'BEGIN' : 'BEGIN IMMEDIATE')
+  }
+
+  #runAlone(operation: Operation): unknown {
+    this.#sql.exec('SAVEPOINT operation')
+    try {
+      const result = operation.work()
+      this.#sql.exec('RELEASE operation')
+      return result
+    } catch (error) {
+      if (!this.#sql.inTransaction) throw error
+      this.#sql.exec('ROLLBACK TO operation; RELEASE operation')
+      operation.reject(explain(error, this.#path))
+      return undefined
+    }
+  }
+
+  #canWaitLonger(): boolean {
+    this.#lockedSince ??= performance.now()
+    return performance.now() - this.#lockedSince < LOCK_PATIENCE_MS
+  }
+}
