@@ -20,6 +20,8 @@ export interface Draft {
   /** It sends a new message, which can have any kind of keyboard. */
   readonly takesDefaultKeyboard?: boolean
   readonly to?: Address | undefined
+  /** The chat that the payload itself names. */
+  readonly chatId?: number | undefined
   readonly delayMs?: number | undefined
   readonly notify?: string | undefined
   calls(setting: Setting): OutgoingCall[]

@@ -45,6 +45,8 @@ function copyOfFields(value: object, walk: Walk): Record<string, unknown> {
   for (const [key, field] of Object.entries(value)) {
     // Else data from a user, passed on in a payload, could name a local file.
     if (key === FILE_KEY || key === '__proto__') refuse(walk, `has the reserved key "${key}".`)
+    // grammY's InlineQueryResultBuilder leaves its methods on a result.
+    if (typeof field === 'function' && 'type' in value && 'id' in value) continue
     if (field !== undefined && field !== null) fields[key] = copyAt(key, field, walk)
   }
   return fields

@@ -103,9 +103,5 @@ export function answerInline(
   if (new Set(results.map(({ id }) => id)).size < results.length) {
     throw new TypeError('Two inline results have the same id. Give each its own.')
   }
-  // grammY's result builder leaves its methods on the result.
-  const plain = results.map((result) =>
-    Object.fromEntries(Object.entries(result).filter(([, field]) => typeof field !== 'function')),
-  )
-  return queryAnswer('inline_query', options, () => ({ results: plain, ...options.extra }))
+  return queryAnswer('inline_query', options, () => ({ results, ...options.extra }))
 }

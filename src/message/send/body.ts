@@ -14,6 +14,7 @@ export interface Body {
 
 const CAPTION_LENGTH = 1024
 const MOST_MARKUP_BYTES = 32_768
+const MOST_HTML = 1_000_000
 const PARSE_MODES = ['HTML', 'MarkdownV2', 'Markdown']
 
 const bodyOf = ({ text, entities }: Resolved): Body => (entities.length === 0 ? { text } : { text, entities })
@@ -52,6 +53,10 @@ export function editedBody(what: string, text: Text, mode: ParseMode | undefined
 }
 
 function parsedHtml(source: string): Text {
+  // Checked first, so that an enormous text is refused without being parsed.
+  if (source.length > MOST_HTML) {
+    throw new RangeError(`The reply has over ${MOST_HTML} characters of HTML. Send it as a file, with send.document.`)
+  }
   const parser = new HTMLStreamParser()
   parser.add(source)
   return parser.toFormattedString()

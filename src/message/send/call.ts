@@ -54,6 +54,7 @@ export function call(
   return replyOf('send.call', options, ['name', 'message', ...CALL_OPTIONS], {
     texts: [],
     keyboard,
+    chatId: typeof chat === 'number' && takesChat(method) ? chat : undefined,
     calls({ scene, address }) {
       const fields = {
         ...filledIn(address),

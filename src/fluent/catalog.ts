@@ -1,0 +1,71 @@
+import { FluentBundle, FluentResource, type FluentVariable } from '@fluent/bundle'
+import type { Catalog, CatalogMessage } from '../message/language/catalog.ts'
+import { decode } from './decode.ts'
+import { type Entry, entriesOf, type Uses } from './syntax.ts'
+
+export interface Source {
+  /** Names it in errors. */
+  readonly origin: string
+  readonly content: string | Uint8Array
+}
+
+const FUNCTIONS = ['NUMBER', 'DATETIME']
+
+const isTerm = (key: string): boolean => key.startsWith('-')
+
+/** Its own variables and those of the messages that it includes. A term sees none of its caller's. */
+function variablesOf(key: string, patterns: ReadonlyMap<string, Uses>, seen = new Set<string>()): string[] {
+  const uses = patterns.get(key)
+  if (!uses || isTerm(key) || seen.has(key)) return []
+  seen.add(key)
+  return [...uses.variables, ...[...uses.references].flatMap((other) => variablesOf(other, patterns, seen))]
+}
+
+function danglingReferences({ place, patterns: own }: Entry, patterns: ReadonlyMap<string, Uses>): string[] {
+  return [...own].flatMap(([key, { references, functions }]) => {
+    const unknown = [
+      ...[...references].filter((other) => !patterns.has(other)),
+      ...[...functions].filter((name) => !FUNCTIONS.includes(name)).map((name) => `${name}()`),
+    ]
+    return unknown.length > 0 ? [`${place}: ${key} refers to what this language lacks: ${unknown.join(', ')}`] : []
+  })
+}
+
+function messageOf(key: string, bundle: FluentBundle, variables: readonly string[]): CatalogMessage {
+  const [id = key, attribute] = key.split('.')
+  const message = bundle.getMessage(id)
+  const pattern = attribute === undefined ? message?.value : message?.attributes[attribute]
+  if (pattern === undefined || pattern === null) throw new SyntaxError(`Fluent cannot read the message "${key}".`)
+  return {
+    variables,
+    format(args) {
+      const errors: Error[] = []
+      const text = bundle.formatPattern(pattern, args as Record<string, FluentVariable> | undefined, errors)
+      if (errors.length === 0) return text
+      throw new TypeError(`The message "${key}" of "${bundle.locales[0]}" cannot be formatted: ${errors[0]?.message}`)
+    },
+  }
+}
+
+export function fluentCatalog(locale: string, sources: readonly Source[]): Catalog {
+  // Isolation marks would keep a typed label from matching, and break commands and links.
+  const bundle = new FluentBundle(locale, { useIsolating: false })
+  const entries = new Map<string, Entry>()
+  for (const { origin, content } of sources) {
+    const text = decode(content, origin)
+    for (const entry of entriesOf(text, origin)) {
+      const earlier = entries.get(entry.id)
+      if (earlier)
+        throw new SyntaxError(`"${entry.id}" is defined twice: ${earlier.place} and ${entry.place}. Keep one.`)
+      entries.set(entry.id, entry)
+    }
+    bundle.addResource(new FluentResource(text))
+  }
+  const patterns = new Map([...entries.values()].flatMap((entry) => [...entry.patterns]))
+  const keys = [...patterns.keys()].filter((key) => !isTerm(key))
+  return {
+    locale,
+    messages: new Map(keys.map((key) => [key, messageOf(key, bundle, variablesOf(key, patterns))])),
+    problems: [...entries.values()].flatMap((entry) => danglingReferences(entry, patterns)),
+  }
+}
