@@ -51,8 +51,10 @@ export function fluentCatalog(locale: string, sources: readonly Source[]): Catal
   // Isolation marks would keep a typed label from matching, and break commands and links.
   const bundle = new FluentBundle(locale, { useIsolating: false })
   const entries = new Map<string, Entry>()
+  const empty: string[] = []
   for (const { origin, content } of sources) {
     const text = decode(content, origin)
+    if (text.trim() === '') empty.push(`${origin} is empty`)
     for (const entry of entriesOf(text, origin)) {
       const earlier = entries.get(entry.id)
       if (earlier)
@@ -66,6 +68,6 @@ export function fluentCatalog(locale: string, sources: readonly Source[]): Catal
   return {
     locale,
     messages: new Map(keys.map((key) => [key, messageOf(key, bundle, variablesOf(key, patterns))])),
-    problems: [...entries.values()].flatMap((entry) => danglingReferences(entry, patterns)),
+    problems: [...empty, ...[...entries.values()].flatMap((entry) => danglingReferences(entry, patterns))],
   }
 }

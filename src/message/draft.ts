@@ -6,6 +6,8 @@ import type { Text } from './text/text.ts'
 /** What one reply is rendered against. */
 export interface Setting {
   readonly scene: Scene
+  /** Set when the reply goes to another chat. */
+  readonly to: Address | undefined
   /** The reply's `to`, or the scene's address. */
   readonly address: Address | undefined
   /** The reply's own keyboard, or the state's default if this reply gets it. */

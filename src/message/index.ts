@@ -1,6 +1,5 @@
 export { buttonNamesOf, describeReplies } from './describe.ts'
 export { withInputFiles } from './files.ts'
-export { knownPhrases } from './language/translatable.ts'
 export { phrases } from './phrases.ts'
 export * from './public.ts'
 export { render } from './render.ts'

@@ -1,7 +1,7 @@
 export { type Button, button } from './keyboard/button.ts'
 export { type Keyboard, keyboard } from './keyboard/keyboard.ts'
 export { dictionary } from './language/dictionary.ts'
-export { definePhrases, t } from './language/translatable.ts'
+export { definePhrases, knownPhrases, t } from './language/translatable.ts'
 export type { Languages } from './languages.ts'
 export type { Replies, Reply } from './replies.ts'
 export { send } from './send/index.ts'

@@ -38,7 +38,7 @@ const notifying = (call: OutgoingCall, notify: string): OutgoingCall => ({
 function renderDraft(draft: Draft, scene: Scene, defaultKeyboard: unknown): RenderedCall[] {
   const { chatId, delayMs, notify, keyboard = defaultKeyboard } = draft
   const to = draft.to ?? (chatId === undefined || chatId === scene.address?.chatId ? undefined : { chatId })
-  const calls = draft.calls({ scene, address: to ?? scene.address, keyboard })
+  const calls = draft.calls({ scene, to, address: to ?? scene.address, keyboard })
   return calls.map((call, index) => ({
     call: storable(notify !== undefined && index === calls.length - 1 ? notifying(call, notify) : call),
     ...(to && { to }),

@@ -32,6 +32,10 @@ test("Fluent's references are checked", () => {
   )
 })
 
+test('an empty file is reported', () => {
+  expect(parseFluent({ en: '\n' }).problems()).toEqual(['The Fluent source of "en" is empty'])
+})
+
 test('keys that the code names are expected', () => {
   t('typo')
   t('optional', undefined, { fallback: 'Fine.' })

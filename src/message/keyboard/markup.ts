@@ -1,5 +1,6 @@
 import { checkCount, checkLength, kindOf } from '../checks.ts'
-import type { OfferedButton, Scene } from '../outgoing.ts'
+import type { Setting } from '../draft.ts'
+import type { OfferedButton } from '../outgoing.ts'
 import { plainText } from '../text/resolve.ts'
 import type { Button, OwnButton } from './button.ts'
 import type { OwnKeyboard } from './keyboard.ts'
@@ -95,7 +96,7 @@ function withoutAmbiguousLabels(offers: OfferedButton[], inline: boolean): Offer
 }
 
 /** Translates and checks a keyboard, and offers its event buttons. */
-export function markupOf(keyboard: unknown, scene: Scene, messageName: string | undefined): Markup | undefined {
+export function markupOf({ keyboard, scene, to }: Setting, messageName: string | undefined): Markup | undefined {
   if (keyboard === undefined) return undefined
   if (!isOwnKeyboard(keyboard)) return checkedMarkup(keyboard)
   const inline = keyboard.$keyboard === 'inline_keyboard'
@@ -115,7 +116,7 @@ export function markupOf(keyboard: unknown, scene: Scene, messageName: string | 
     }),
   )
   if (offers.length > 0) {
-    const data = scene.offer(withoutAmbiguousLabels(offers, inline), messageName)
+    const data = scene.offer(withoutAmbiguousLabels(offers, inline), messageName, to)
     if (inline) for (const [index, button] of offered.entries()) button.callback_data = data[index]
   }
   const { $keyboard: field, fields, placeholder } = keyboard
@@ -126,8 +127,8 @@ export function markupOf(keyboard: unknown, scene: Scene, messageName: string | 
   })
 }
 
-export function inlineMarkupOf(owner: string, ...args: Parameters<typeof markupOf>): Markup | undefined {
-  const markup = markupOf(...args)
+export function inlineMarkupOf(owner: string, setting: Setting, messageName: string | undefined): Markup | undefined {
+  const markup = markupOf(setting, messageName)
   if (markup === undefined || 'inline_keyboard' in markup) return markup
   throw new TypeError(
     `Telegram takes only an inline keyboard for ${owner}. Use keyboard.inline, or send a new message.`,

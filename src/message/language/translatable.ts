@@ -12,7 +12,12 @@ const defaults = new Map<string, string>()
 /** The keys that `t` has been called with and that have no default text. */
 export const keysInUse = (): ReadonlySet<string> => usedKeys
 
-/** The default text of every phrase defined so far, by key. */
+/**
+ * The default text of every phrase that has been defined, by key: the library's, as far as it is imported, and yours.
+ *
+ * @example
+ * for (const [key, text] of knownPhrases()) console.log(`${key} = ${text}`)
+ */
 export const knownPhrases = (): ReadonlyMap<string, string> => defaults
 
 /**

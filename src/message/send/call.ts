@@ -55,12 +55,13 @@ export function call(
     texts: [],
     keyboard,
     chatId: typeof chat === 'number' && takesChat(method) ? chat : undefined,
-    calls({ scene, address }) {
+    calls(setting) {
+      const { scene, address } = setting
       const fields = {
         ...filledIn(address),
         ...(method === 'answerGuestQuery' && { guest_query_id: scene.update?.guest_message?.guest_query_id }),
         ...given,
-        reply_markup: markupOf(keyboard, scene, name ?? (typeof message === 'string' ? message : undefined)),
+        reply_markup: markupOf(setting, name ?? (typeof message === 'string' ? message : undefined)),
       }
       const made = message === undefined ? { method, payload: fields } : callOn(message, method, fields)
       return [name === undefined ? made : { ...made, saveAs: name }]

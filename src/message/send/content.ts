@@ -120,13 +120,13 @@ export function invoice(bill: Invoice, options: MessageOptions & ExtraOption<'se
   return replyOf('send.invoice', options, MESSAGE_OPTIONS, {
     texts: [title],
     calls(setting) {
-      const { scene, keyboard, address } = setting
+      const { scene, address } = setting
       if (address?.businessConnectionId !== undefined) {
         throw new TypeError(
           'Telegram sends no invoice through a business connection. Send a link from createInvoiceLink.',
         )
       }
-      const markup = inlineMarkupOf('send.invoice', keyboard, scene, options.name)
+      const markup = inlineMarkupOf('send.invoice', setting, options.name)
       if (markup && !(markup.inline_keyboard as { pay?: boolean }[][])[0]?.[0]?.pay) {
         throw new TypeError("The first button of an invoice's keyboard must be button.pay(label).")
       }

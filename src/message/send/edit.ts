@@ -67,7 +67,7 @@ function editReply(
     texts,
     calls(setting) {
       const { method, content, anew } = change(setting)
-      const markup = inlineMarkupOf(owner, setting.keyboard, setting.scene, name)
+      const markup = inlineMarkupOf(owner, setting, name)
       const call = callOn(message, method, {
         ...addressFields(method, setting.address),
         ...content,

@@ -71,15 +71,13 @@ export function messageDraft(
   return {
     texts,
     takesDefaultKeyboard: true,
-    calls: (setting) => [
-      messageCall(method, content(setting), options, setting, markupOf(setting.keyboard, setting.scene, options.name)),
-    ],
+    calls: (setting) => [messageCall(method, content(setting), options, setting, markupOf(setting, options.name))],
   }
 }
 
 export function textCalls(text: Text, options: TextOptions, setting: Setting): OutgoingCall[] {
   const bodies = splitBodies(text, options.parseMode, setting.scene)
-  const markup = markupOf(setting.keyboard, setting.scene, options.name)
+  const markup = markupOf(setting, options.name)
   const preview = previewOf(options)
   return bodies.map((body, index) => {
     const last = index === bodies.length - 1

@@ -3,7 +3,8 @@ import type { Address } from '../../address.ts'
 
 export type Method = keyof RawApi
 
-export type PayloadOf<M extends Method> = Parameters<RawApi[M]>[0] extends AbortSignal | undefined
+/** The first parameter of a method with no payload is its abort signal. */
+export type PayloadOf<M extends Method> = Parameters<RawApi[M]>[0] extends { readonly aborted: boolean } | undefined
   ? Record<never, never>
   : NonNullable<Parameters<RawApi[M]>[0]>
 
