@@ -21,6 +21,7 @@ test.each([
   ['a family', `${x(4090)}👨‍👩‍👧‍👦`, [4090, 11]],
   ['flags', `x${'🇩🇪'.repeat(1100)}`, [4093, 308]],
   ['an accent', `${x(4095)}e\u0301`, [4095, 2]],
+  ['a space that carries an accent', `${x(3000)} ${x(1000)} \u0301${x(500)}`, [3001, 1502]],
   ['CRLF', `${x(4095)}\r\ny`, [4095, 3]],
   ['a character longer than a message', `e${'\u0301'.repeat(5000)}`, [4096, 905]],
   ['trailing white space', `${x(4096)}\n\n `, [4096]],

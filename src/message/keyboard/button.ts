@@ -37,7 +37,7 @@ function make(where: OwnButton['$button'], label: Text, fields: object, options:
 function eventButton(label: Text, name: string, value?: unknown, options: EventButtonOptions = {}): Button {
   checkName("A button's name", name)
   const event = { name, typed: options.typed ?? true, ...(value !== undefined && { value }) }
-  return { ...make('any', label, {}, options, 'typed'), event }
+  return { event, ...make('any', label, {}, options, 'typed') }
 }
 
 /**

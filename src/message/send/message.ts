@@ -75,19 +75,21 @@ export function messageDraft(
   }
 }
 
+const optionsOfPart = (options: TextOptions, first: boolean, last: boolean): TextOptions => ({
+  ...options,
+  ...(!first && { replyTo: false }),
+  ...(!last && { name: undefined, effect: undefined }),
+})
+
 export function textCalls(text: Text, options: TextOptions, setting: Setting): OutgoingCall[] {
   const bodies = splitBodies(text, options.parseMode, setting.scene)
   const markup = markupOf(setting, options.name)
   const preview = previewOf(options)
   return bodies.map((body, index) => {
     const last = index === bodies.length - 1
-    const ofPart = {
-      ...options,
-      ...(index > 0 && { replyTo: false }),
-      ...(!last && { name: undefined, effect: undefined }),
-    }
+    const ofPart = bodies.length === 1 ? options : optionsOfPart(options, index === 0, last)
     // A preview of a chosen URL shows once.
-    const content = { ...body, link_preview_options: preview?.url && !last ? { is_disabled: true } : preview }
+    const content = { link_preview_options: preview?.url && !last ? { is_disabled: true } : preview, ...body }
     return messageCall('sendMessage', content, ofPart, setting, last ? markup : undefined)
   })
 }

@@ -64,7 +64,8 @@ function appendWithEntities(out: Resolved, { text, entities }: TextWithEntities)
 }
 
 function appendStyled(out: Resolved, parts: readonly Text[], style: Style | undefined, scene: TextScene): void {
-  const entity = style && { ...style, offset: out.text.length, length: 0 }
+  // The spread comes last: on Node 20, adding fields after one is many times slower.
+  const entity = style && { offset: out.text.length, length: 0, ...style }
   if (entity) out.entities.push(entity)
   for (const part of parts) append(out, part, scene)
   if (entity) entity.length = out.text.length - entity.offset

@@ -9,6 +9,7 @@ const TOTAL_LENGTH = 400_000
 const TOTAL_ENTITIES = 10_000
 
 const BREAKABLE_SPACE = /[^\S\u00a0\u2007\u202f\ufeff]/
+const JOINS_PREVIOUS = /^[\p{M}\p{Grapheme_Extend}\p{Emoji_Modifier}\u200d]/u
 
 let graphemes: Intl.Segmenter | undefined
 
@@ -21,24 +22,29 @@ interface Window {
   readonly spared: readonly MessageEntity[]
 }
 
+const entityAround = ({ spared }: Window, index: number): MessageEntity | undefined =>
+  spared.find(({ offset, length }) => offset < index && index < offset + length)
+
 /** The last position up to `index` that is inside neither a character nor a spared entity; `start` if there is none. */
 function cleanCutBefore(window: Window, index: number): number {
-  const { text, start, spared } = window
+  const { text, start } = window
   if (index <= start) return start
   graphemes ??= new Intl.Segmenter()
   const character = graphemes.segment(text.slice(start, index + 2)).containing(index - start)
   const cut = start + (character?.index ?? 0)
-  const entity = spared.find(({ offset, length }) => offset < cut && cut < offset + length)
+  const entity = entityAround(window, cut)
   return entity ? cleanCutBefore(window, entity.offset) : cut
 }
 
 /** The last clean cut from `end` back to `least` that follows a separator. */
 function cutAfter(window: Window, end: number, least: number, separator: RegExp): number | undefined {
   for (let index = end; index > least; index--) {
-    if (!separator.test(window.text.charAt(index - 1))) continue
-    const cut = cleanCutBefore(window, index)
-    if (cut === index) return cut
-    index = cut + 1
+    // The segmenter is slow, so it only confirms what the quick tests let through.
+    if (!separator.test(window.text.charAt(index - 1)) || JOINS_PREVIOUS.test(window.text.slice(index, index + 2)))
+      continue
+    const entity = entityAround(window, index)
+    if (entity) index = entity.offset + 1
+    else if (cleanCutBefore(window, index) === index) return index
   }
   return undefined
 }
