@@ -1,0 +1,55 @@
+import type { ActionArgs, EventObject, MachineContext, ParameterizedObject } from 'xstate'
+import type { ReplyAction } from '../../chart/reply.ts'
+import { currentStep } from '../../chart/step.ts'
+import { show } from '../checks.ts'
+import { sessionOf, turnOf } from '../context.ts'
+import type { Turn } from '../turn.ts'
+import { type AnyContext, cellOf, senderIdOf } from './cell.ts'
+
+const NAME = 'language'
+
+function checkedTag(locale: string): string {
+  try {
+    if (typeof locale === 'string') return new Intl.Locale(locale).toString()
+  } catch {}
+  throw new RangeError(`${show(locale)} is no language tag. Give one such as 'de' or 'pt-BR'.`)
+}
+
+async function choose(turn: Turn, locale: string | undefined): Promise<void> {
+  const tag = locale === undefined ? undefined : checkedTag(locale)
+  const cell = cellOf(turn, 'user', NAME)
+  turn.locale = tag ?? turn.event?.from?.language_code
+  await cell.read(true)
+  cell.write(tag)
+}
+
+export const language = {
+  /** The language that the sender chose. Give this function to `createBot` as `locale`. */
+  async get(ctx: AnyContext): Promise<string | undefined> {
+    const turn = turnOf(ctx)
+    if (senderIdOf(turn) === undefined) return undefined
+    return (await cellOf(turn, 'user', NAME).read(false)) as string | undefined
+  },
+
+  /** Stores the sender's choice, and uses it for the rest of this turn. Undefined forgets it. */
+  async set(ctx: AnyContext, locale: string | undefined): Promise<void> {
+    const session = sessionOf(ctx)
+    const work = choose(session.turn, locale)
+    session.track(work)
+    await work
+  },
+
+  /** `set` as a flow's action. */
+  action<
+    Context extends MachineContext,
+    ExpressionEvent extends EventObject,
+    Params extends ParameterizedObject['params'] | undefined,
+    Event extends EventObject,
+  >(
+    pick: (args: ActionArgs<Context, ExpressionEvent, Event>) => string | undefined,
+  ): ReplyAction<Context, ExpressionEvent, Params, Event> {
+    return function setLanguage(args) {
+      currentStep()?.defer((turn) => choose(turn, pick(args)))
+    }
+  },
+}

@@ -1,0 +1,99 @@
+import { isDeepStrictEqual } from 'node:util'
+import { z } from 'zod'
+import { type Turn, TurnRestart } from '../turn.ts'
+import { type Cell, inOrder } from './cell.ts'
+
+/** Gives the new value, or changes its argument and gives nothing. */
+// biome-ignore lint/suspicious/noConfusingVoidType: a function with no return statement has this type
+export type Change<Value> = (value: Value) => Value | void
+
+/** What each turn has read without a lock. */
+const glimpses = new WeakMap<Turn, Map<string, unknown>>()
+/** Updates whose turn is running again because it wrote over a stale read. This time it reads with the lock. */
+const retrying = new Set<string>()
+
+const retryKey = (turn: Turn, cell: Cell): string => `${turn.update?.update_id} ${cell.key}`
+
+/** Reads and writes cells through a schema. */
+export class TypedValue<Value> {
+  readonly #what: string
+  readonly #schema: z.ZodType<Value>
+  readonly #ttlMs: number | undefined
+  /** What the schema makes its defaults from. */
+  readonly #blank: unknown
+
+  constructor(what: string, schema: z.ZodType<Value>, ttlMs: number | undefined) {
+    if (!(schema instanceof z.core.$ZodType)) throw new TypeError(`The ${what} needs a zod schema.`)
+    const blanks = [undefined, {}].filter((blank) => z.safeParse(schema, blank).success)
+    if (blanks.length === 0) {
+      throw new TypeError(
+        `The ${what} has no value to start from. Give its schema, or each field, .default() or .optional().`,
+      )
+    }
+    this.#what = what
+    this.#schema = schema
+    this.#ttlMs = ttlMs
+    this.#blank = blanks[0]
+  }
+
+  get(turn: Turn, cell: Cell, lock: boolean): Promise<Value> {
+    return inOrder(turn, async () => {
+      const locking = retrying.delete(retryKey(turn, cell)) || lock
+      const raw = await cell.read(locking)
+      if (cell.shared) {
+        const seen = glimpses.get(turn) ?? new Map()
+        if (locking) seen.delete(cell.key)
+        else glimpses.set(turn, seen.set(cell.key, raw))
+      }
+      return this.#open(raw)
+    })
+  }
+
+  update(turn: Turn, cell: Cell, change: Change<Value>): Promise<Value> {
+    return inOrder(turn, async () => {
+      const value = this.#open(await cell.read(true))
+      const changed: unknown = change(value)
+      if (changed instanceof Promise) throw new TypeError(`A change to the ${this.#what} cannot be async. Await first.`)
+      return this.#write(turn, cell, changed === undefined ? value : changed)
+    })
+  }
+
+  set(turn: Turn, cell: Cell, value: Value): Promise<Value> {
+    return inOrder(turn, async () => {
+      const raw = await cell.read(true)
+      const seen = glimpses.get(turn)
+      if (seen?.has(cell.key) && !isDeepStrictEqual(seen.get(cell.key), raw)) {
+        retrying.add(retryKey(turn, cell))
+        throw new TurnRestart(`Another chat changed the ${this.#what} between get() and set().`)
+      }
+      return this.#write(turn, cell, value)
+    })
+  }
+
+  delete(turn: Turn, cell: Cell): Promise<void> {
+    return inOrder(turn, async () => {
+      await cell.read(true)
+      glimpses.get(turn)?.delete(cell.key)
+      cell.write(undefined)
+    })
+  }
+
+  #write(turn: Turn, cell: Cell, given: unknown): Value {
+    const value = this.#parse(given, `The new ${this.#what} does not fit its schema.`)
+    glimpses.get(turn)?.delete(cell.key)
+    cell.write(value, this.#ttlMs)
+    return value
+  }
+
+  /** A copy: zod hands out the same default object, and the author may change what they get. */
+  #open(raw: unknown): Value {
+    const problem = `The stored ${this.#what} no longer fits its schema. Give new fields a default, or use .catch().`
+    return structuredClone(this.#parse(raw === undefined ? this.#blank : raw, problem))
+  }
+
+  #parse(value: unknown, problem: string): Value {
+    const parsed = z.safeParse(this.#schema, value)
+    if (parsed.success) return parsed.data
+    throw new TypeError(`${problem}\n${z.prettifyError(parsed.error)}`)
+  }
+}

@@ -1,0 +1,93 @@
+import { isDeepStrictEqual } from 'node:util'
+import type { Chat } from 'grammy/types'
+import { type HandlerContext, turnOf } from './context.ts'
+import { personOf } from './sender.ts'
+import type { Turn } from './turn.ts'
+
+// The shared keys `user:<id>:seen` and `chat:<id>:seen` hold these entries. Their fields are a stored format.
+
+interface Seen {
+  readonly id: number
+  /** Milliseconds since the Unix epoch. */
+  readonly firstSeen: number
+  /** Up to a minute early: a busy sender is not written down for each message. */
+  readonly lastSeen: number
+}
+
+/** A user in the directory. */
+export interface KnownUser extends Seen {
+  readonly firstName: string
+  readonly lastName?: string
+  readonly username?: string
+  readonly languageCode?: string
+}
+
+/** A chat in the directory, private ones included. */
+export interface KnownChat extends Seen {
+  readonly type: Chat['type']
+  readonly title?: string
+  readonly username?: string
+  /** False once the user has blocked the bot, the bot has been removed, or the group has become a supergroup. */
+  readonly reachable: boolean
+}
+
+type Entries = (prefix: string) => AsyncIterable<readonly [key: string, value: unknown]>
+
+const RESOLUTION_MS = 60_000
+
+export const directoryKey = (of: 'user' | 'chat', id: number): string => `${of}:${id}:seen`
+
+async function* listed<Entry>(entries: Entries, of: 'user' | 'chat'): AsyncIterable<Entry> {
+  for await (const [key, value] of entries(`${of}:`)) if (/^\w+:-?\d+:seen$/.test(key)) yield value as Entry
+}
+
+/** In no order. */
+export const knownUsers = (entries: Entries): AsyncIterable<KnownUser> => listed(entries, 'user')
+
+/** In no order. */
+export const knownChats = (entries: Entries): AsyncIterable<KnownChat> => listed(entries, 'chat')
+
+/** Outside the turn's commit, so that no chat waits for another over a user whom both have. */
+async function note({ data, now }: Turn, key: string, facts: object): Promise<void> {
+  const given = Object.fromEntries(Object.entries(facts).filter(([, value]) => value !== undefined))
+  const known = (await data.getShared(key)) as Seen | undefined
+  if (known && now - known.lastSeen < RESOLUTION_MS && isDeepStrictEqual({ ...known, ...given }, known)) return
+  await data.swapShared(key, (value) => {
+    const { firstSeen = now, lastSeen = now, languageCode } = (value ?? {}) as Partial<KnownUser>
+    // Telegram does not tell the language with every update.
+    return { ...(languageCode && { languageCode }), ...given, firstSeen, lastSeen: Math.max(lastSeen, now) }
+  })
+}
+
+/** Undefined when the update does not tell: a join request or a reaction may come from a chat that the bot has left. */
+function isReachable({ myChatMember, message, channelPost }: HandlerContext): boolean | undefined {
+  if (myChatMember) return !['kicked', 'left'].includes(myChatMember.new_chat_member.status)
+  const said = message ?? channelPost
+  return said && !said.left_chat_member ? said.migrate_to_chat_id === undefined : undefined
+}
+
+export async function noteInDirectory(ctx: HandlerContext): Promise<void> {
+  const turn = turnOf(ctx)
+  const user = personOf(ctx)
+  const reachable = isReachable(ctx)
+  const { chat } = ctx
+  await Promise.all([
+    user &&
+      note(turn, directoryKey('user', user.id), {
+        id: user.id,
+        firstName: user.first_name,
+        lastName: user.last_name,
+        username: user.username,
+        languageCode: user.language_code,
+      }),
+    chat &&
+      reachable !== undefined &&
+      note(turn, directoryKey('chat', chat.id), {
+        id: chat.id,
+        type: chat.type,
+        title: chat.title,
+        username: chat.username,
+        reachable,
+      }),
+  ])
+}

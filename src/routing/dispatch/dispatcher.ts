@@ -1,0 +1,65 @@
+import { noteInDirectory } from '../directory.ts'
+import type { Plan } from '../plan/plan.ts'
+import type { Ending } from '../result.ts'
+import type { Routes, Turn } from '../turn.ts'
+import { runHandlers } from './handlers.ts'
+import { Passage } from './passage.ts'
+import { recover } from './recover.ts'
+
+export const CONVERSATION = 'conversation'
+
+export async function resolveLocale({ plan, turn, ctx }: Passage): Promise<void> {
+  turn.locale = (await plan.options.locale?.(ctx)) ?? turn.locale
+}
+
+export function createDispatcher(plan: Plan): Routes {
+  const { options, root, table } = plan
+  const { exclusiveConversations = true } = options
+  const passages = new WeakMap<Turn, Passage>()
+  // With nothing around it, what a conversation takes needs no context and no promise of ours.
+  const isBare = root.layers.length === 0 && !options.locale && !options.directory && exclusiveConversations
+  const wrapped = new Set([...plan.flows].filter(([, flow]) => flow.wrappers.length > 0).map(([id]) => id))
+  const isWrapped = (turn: Turn): boolean => wrapped.size > 0 && wrapped.has(turn.taker()?.flow ?? '')
+
+  async function pass(turn: Turn, work: (passage: Passage) => Promise<unknown>): Promise<void> {
+    const passage = new Passage(plan, turn)
+    passages.set(turn, passage)
+    try {
+      await work(passage)
+    } finally {
+      await passage.finish()
+    }
+  }
+
+  function toHandlers(turn: Turn): Promise<void> {
+    turn.route = undefined
+    return pass(turn, (passage) => runHandlers(passage, false))
+  }
+
+  async function toConversation(passage: Passage): Promise<Ending> {
+    passage.turn.route = CONVERSATION
+    const ending = await passage.converse()
+    if (ending.status === 'stopped' || (ending.status === 'handled' && exclusiveConversations)) return ending
+    if (ending.status === 'passed') passage.turn.route = undefined
+    return runHandlers(passage, ending.status === 'handled')
+  }
+
+  async function throughEverything(passage: Passage): Promise<void> {
+    if (options.directory) await noteInDirectory(passage.ctx)
+    if (options.locale) await resolveLocale(passage)
+    passage.turn.route = 'middleware'
+    await passage.within(root, [root], () => toConversation(passage))
+  }
+
+  return {
+    dispatch(turn) {
+      if (!isBare || isWrapped(turn)) return pass(turn, throughEverything)
+      turn.route = CONVERSATION
+      const taken = turn.offer()
+      if (typeof taken === 'boolean') return taken ? undefined : toHandlers(turn)
+      return taken.then((wasTaken) => (wasTaken ? undefined : toHandlers(turn)))
+    },
+    recover: (turn, error, failed) => recover(plan, turn, error, failed, passages.get(failed)),
+    hasButton: (name) => table.has(`button.${name}`),
+  }
+}

@@ -1,0 +1,43 @@
+import { z } from 'zod'
+import type { HandlerContext } from './context.ts'
+
+/** Another name, a name with aliases, or false for none. */
+type BuiltInName = string | readonly string[] | false
+
+/** The options of a bot that concern routing. */
+export interface RoutingOptions<Services = unknown> {
+  /** Renames `/back`, `/cancel` and `/help`, or turns some or all of them off. */
+  readonly builtIns?:
+    | false
+    | { readonly back?: BuiltInName; readonly cancel?: BuiltInName; readonly help?: BuiltInName }
+  /** How many matching handlers run: the first (`'overall'`, the default), the first of each category, or all. */
+  readonly exclusivity?: 'overall' | 'category' | 'none'
+  /** False lets handlers also see what a conversation took. Default: true. */
+  readonly exclusiveConversations?: boolean
+  /** Chooses the language of an update's turn. Undefined keeps the sender's own. */
+  readonly locale?: (ctx: HandlerContext<Services>) => string | undefined | Promise<string | undefined>
+  /** False leaves Telegram's command menu alone. Default: it is set at start-up, if any command has a description. */
+  readonly commandMenu?: boolean
+  /** Keeps a directory of users and chats, with when each was first and last seen. Default: false. */
+  readonly directory?: boolean
+}
+
+const builtInName = z
+  .union([z.string(), z.array(z.string()), z.literal(false)], 'Give a name, a list of names, or false')
+  .optional()
+
+export const routingOptionsShape = {
+  builtIns: z
+    .union(
+      [z.literal(false), z.strictObject({ back: builtInName, cancel: builtInName, help: builtInName })],
+      'Give false, or an object whose back, cancel and help are each a name, a list of names or false',
+    )
+    .optional(),
+  exclusivity: z.enum(['overall', 'category', 'none']).optional(),
+  exclusiveConversations: z.boolean().optional(),
+  locale: z
+    .custom((value) => typeof value === 'function', 'Give a function of the context, such as stored.language.get')
+    .optional(),
+  commandMenu: z.boolean().optional(),
+  directory: z.boolean().optional(),
+} satisfies Record<keyof RoutingOptions, z.ZodType>
