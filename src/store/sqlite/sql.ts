@@ -72,5 +72,15 @@ export const listOf = (item: string, rows: string): string =>
 /** Reads a value as text even if a tool wrote it as bytes, which SQLite's JSON functions refuse. */
 export const VALUE = 'CAST(value AS TEXT)'
 
-export const hasCode = (error: unknown, code: string): boolean =>
-  error instanceof Error && 'code' in error && String(error.code).startsWith(code)
+const RESULT_CODES = {
+  SQLITE_BUSY: 5,
+  SQLITE_READONLY: 8,
+  SQLITE_CORRUPT: 11,
+  SQLITE_FULL: 13,
+  SQLITE_CANTOPEN: 14,
+  SQLITE_NOTADB: 26,
+}
+
+/** Goes by the number, whose low byte is the kind of error: libsql has no name for some of the finer codes. */
+export const hasCode = (error: unknown, code: keyof typeof RESULT_CODES): boolean =>
+  error instanceof Error && 'rawCode' in error && (Number(error.rawCode) & 0xff) === RESULT_CODES[code]
