@@ -1,0 +1,44 @@
+import type { Append, AppendResult } from '../contract.ts'
+import { shardOf } from './keys.ts'
+import type { Shard } from './shard.ts'
+
+/** Redis packs a set of up to 512 integers. */
+const BUCKET_SIZE = 512
+const ENTRIES_PER_STEP = 500
+const RESULTS: Readonly<Record<string, AppendResult>> = { s: 'stored', d: 'duplicate', f: 'full' }
+
+export async function append(shards: readonly Shard[], appends: readonly Append[]): Promise<AppendResult[]> {
+  const results = new Array<AppendResult>(appends.length)
+  const positionsByShard = new Map<Shard, number[]>()
+  appends.forEach(({ mailbox }, position) => {
+    const shard = shards[shardOf(mailbox, shards.length)] as Shard
+    if (!positionsByShard.get(shard)?.push(position)) positionsByShard.set(shard, [position])
+  })
+
+  const appendTo = async ([shard, positions]: [Shard, number[]]): Promise<void> => {
+    // One step after another: none may be stored once an earlier one was refused.
+    for (let from = 0; from < positions.length; from += ENTRIES_PER_STEP) {
+      const step = positions.slice(from, from + ENTRIES_PER_STEP)
+      const args: string[] = []
+      for (const position of step) encode(appends[position] as Append, args)
+      const letters = await new Promise<string>((resolve, reject) =>
+        shard.submit({ name: 'append', args, resolve, reject }),
+      )
+      step.forEach((position, i) => {
+        results[position] = RESULTS[letters.charAt(i)] as AppendResult
+      })
+    }
+  }
+  await Promise.all(Array.from(positionsByShard, appendTo))
+  return results
+}
+
+function encode({ mailbox, entry, id, limit }: Append, args: string[]): void {
+  const bound = limit !== undefined && Number.isFinite(limit) ? String(limit) : ''
+  if (typeof id === 'string') {
+    args.push(mailbox, entry, '', id, bound)
+  } else {
+    const bucket = Math.floor(id / BUCKET_SIZE)
+    args.push(mailbox, entry, String(bucket), String(id - bucket * BUCKET_SIZE), bound)
+  }
+}

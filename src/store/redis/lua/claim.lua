@@ -1,0 +1,61 @@
+-- Turns due alarms into entries. Returns the mailboxes that were idle: they are marked as waiting, and in no lane.
+local function fireAlarms(lane, clock, limit)
+  local idle = {}
+  local due = call('ZRANGEBYSCORE', ALARMS .. lane, '-inf', clock, 'LIMIT', '0', limit)
+  if #due > 0 then call('ZREMRANGEBYRANK', ALARMS .. lane, '0', #due - 1) end
+  for _, alarm in ipairs(due) do
+    local mailbox, key = splitRecord(alarm)
+    if call('RPUSH', INBOX .. mailbox, ALARM_PREFIX .. key) == 1 and leaveIdle(mailbox) then
+      idle[#idle + 1] = mailbox
+    end
+  end
+  return idle
+end
+
+local LAST_OF_BATCH, ONE_RECORD_TOO_MANY = tostring(BATCH_SIZE - 1), tostring(EAGER_RECORDS + 1)
+
+local function describeClaim(mailbox, state)
+  local entries = call('LRANGE', INBOX .. mailbox, '0', LAST_OF_BATCH)
+  local records = readRecords(mailbox, ONE_RECORD_TOO_MANY)
+  if #records > 2 * EAGER_RECORDS then records = false end
+  if string.sub(state, 2, 2) == '-' then return { mailbox, state, entries, records } end
+  local outbox = OUTBOX .. mailbox
+  return { mailbox, state, entries, records, call('LRANGE', outbox, '0', LAST_OF_BATCH), call('LLEN', outbox) }
+end
+
+--[[
+Arguments: lane, limit, the share of it that alarms get at least, the worker's time, token
+Returns:   when the next alarm is due (or nil), how many mailboxes still wait, and for each claim
+           { mailbox, its state before, entries, records (nil if too many) [, outbox, outbox length] }
+]]
+function operations.claim(first)
+  local lane, limit, alarmShare, clock, token = unpack(ARGV, first, first + 4)
+  limit = tonumber(limit)
+  local waiting, alarmAt, alarmed = call('LLEN', READY .. lane), nextAlarm(lane), {}
+  if alarmAt and tonumber(alarmAt) <= tonumber(clock) then
+    alarmed = fireAlarms(lane, clock, math.max(tonumber(alarmShare), limit - waiting))
+    alarmAt = nextAlarm(lane)
+  end
+  local taken = math.min(waiting, limit - #alarmed)
+  local mailboxes = taken > 0 and call('LPOP', READY .. lane, taken) or {}
+  for _, mailbox in ipairs(alarmed) do mailboxes[#mailboxes + 1] = mailbox end
+
+  local claims = {}
+  if #mailboxes > 0 then
+    local keys, leases, deadlines = {}, {}, {}
+    for i, mailbox in ipairs(mailboxes) do keys[i] = STATE .. mailbox end
+    local states = call('MGET', unpack(keys))
+    local holder = token .. ' ' .. leaseDeadline
+    for i, mailbox in ipairs(mailboxes) do
+      local state = states[i] or 'wo'
+      leases[2 * i - 1], leases[2 * i] = keys[i], 'h' .. string.sub(state, 2, 2) .. holder
+      deadlines[2 * i - 1], deadlines[2 * i] = leaseDeadline, mailbox
+      -- A mailbox whose keys someone has spoilt must not take the others with it. Its lease just runs out.
+      local readable, claim = pcall(describeClaim, mailbox, state)
+      claims[i] = readable and claim or { mailbox }
+    end
+    call('MSET', unpack(leases))
+    call('ZADD', HELD, unpack(deadlines))
+  end
+  return { alarmAt, waiting - taken, claims }
+end

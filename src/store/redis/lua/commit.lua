@@ -1,0 +1,69 @@
+local function applySteps(mailbox, i, last)
+  while i <= last do
+    local step, operand = ARGV[i], ARGV[i + 1]
+    i = i + 2
+    if step == 'sent' then
+      call('LTRIM', OUTBOX .. mailbox, operand, '-1')
+    elseif step == 'consumed' then
+      call('LTRIM', INBOX .. mailbox, operand, '-1')
+    elseif step == 'outbox' then
+      call('RPUSH', OUTBOX .. mailbox, operand)
+    elseif step == 'only' then
+      call('SET', RECORDS .. mailbox, operand)
+    elseif step == 'write' then
+      writeRecord(mailbox, operand, ARGV[i])
+      i = i + 1
+    elseif step == 'delete' then
+      deleteRecord(mailbox, operand)
+    elseif step == 'alarm' then
+      call('ZADD', ALARMS .. laneOf(mailbox), ARGV[i], mailbox .. '\t' .. operand)
+      i = i + 1
+    elseif step == 'cancel' then
+      call('ZREM', ALARMS .. laneOf(mailbox), mailbox .. '\t' .. operand)
+    elseif step == 'prepend' then
+      call('LPUSH', INBOX .. mailbox, operand)
+    end
+  end
+end
+
+local function readQueue(key, from)
+  return from == '' and {} or call('LRANGE', key, from, from + BATCH_SIZE - 1)
+end
+
+--[[
+Arguments: mailbox, token, next token, the outbox mode afterwards, release ('', 'if-idle', 'now' or ms),
+           inbox position and outbox position to read from ('' for none), steps…
+Steps:     consumed n | prepend entry | write key value | delete key | only "<key>\t<value>" | alarm key time |
+           cancel key | sent n | outbox item
+Returns:   0 lost, 1 released, 2 held, or { entries, outbox } for held with a read
+
+Each commit moves the token on. A store that has the next token has applied this commit before. One with any other
+has given the mailbox to someone else, or has lost commits in a failover.
+]]
+function operations.commit(first, last)
+  local mailbox, token, nextToken, outboxMode, release, inboxFrom, outboxFrom = unpack(ARGV, first, first + 6)
+  local _, storedToken = leaseOf(mailbox)
+  if storedToken == token then
+    applySteps(mailbox, first + 7, last)
+  elseif storedToken ~= nextToken then
+    return 0
+  end
+
+  if release == '' or release == 'if-idle' and hasWork(mailbox, outboxMode) then
+    -- The deadline in `held` stays behind. A sweep that comes upon it looks here first.
+    call('SET', STATE .. mailbox, 'h' .. outboxMode .. nextToken .. ' ' .. leaseDeadline)
+    if inboxFrom == '' and outboxFrom == '' then return 2 end
+    return { readQueue(INBOX .. mailbox, inboxFrom), readQueue(OUTBOX .. mailbox, outboxFrom) }
+  end
+
+  call('ZREM', HELD, mailbox)
+  if release == 'if-idle' then
+    becomeIdle(mailbox, outboxMode)
+  elseif release == 'now' then
+    settle(mailbox, outboxMode, 'w', 'RPUSH')
+  else
+    call('SET', STATE .. mailbox, 'z' .. outboxMode)
+    call('ZADD', RESTING, now + release, mailbox)
+  end
+  return 1
+end

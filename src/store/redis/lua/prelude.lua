@@ -1,0 +1,91 @@
+--[[
+The files of this folder are joined into one script, which runs a batch of operations on one shard.
+
+KEYS[1]  the shard's prefix, with its hash tag. Every key below starts with it.
+KEYS[2]  another name in the same slot. Neither key exists, so Redis Cluster holds the script back while the slot
+         is being moved, instead of running it on half of the data.
+ARGV[1]  the channel that wakes workers
+ARGV[2]  the start of a message on it, to which the lane is added
+ARGV[3]  how long a lease lasts, in ms
+ARGV[4…] for each operation: its name, the number of its arguments, and those
+
+Keys of a mailbox:
+  i:<mailbox>  list: the inbox
+  o:<mailbox>  list: the outbox
+  r:<mailbox>  the records (see records.lua)
+  s:<mailbox>  string: the state, absent for an idle mailbox. A status, an outbox mode, and for a held mailbox
+               "<token> <deadline>".
+               status       w waiting, r waiting after its lease ran out, h held, z resting, i idle
+               outbox mode  - empty, o to be sent, p paused
+Keys of the shard:
+  ready:<lane>   list of the waiting mailboxes
+  alarms:<lane>  sorted set of "<mailbox>\t<key>" by due time
+  held           sorted set of mailboxes by the time at which a sweep looks at their lease
+  resting        sorted set of mailboxes by the time at which they may be claimed again
+
+TASK_PREFIX, ALARM_PREFIX, BATCH_SIZE, EAGER_RECORDS and DEDUPE_MS come from the store contract.
+]]
+
+local call, ARGV = redis.call, ARGV
+local SHARD = KEYS[1]
+local INBOX, OUTBOX, RECORDS, STATE = SHARD .. 'i:', SHARD .. 'o:', SHARD .. 'r:', SHARD .. 's:'
+local READY, ALARMS, HELD, RESTING = SHARD .. 'ready:', SHARD .. 'alarms:', SHARD .. 'held', SHARD .. 'resting'
+
+-- Each takes the positions in ARGV of its first and last argument.
+local operations = {}
+
+-- Redis refuses a write past `maxmemory` only while the script has written nothing. This write changes nothing:
+-- it finds out whether we may write at all, and from here on no operation can be stopped half-way.
+local probe = redis.pcall('SET', KEYS[2], '', 'XX')
+local outOfMemory = type(probe) == 'table' and probe.err ~= nil
+if outOfMemory then
+  if not string.find(probe.err, 'OOM', 1, true) then return probe end
+  call('DEL', KEYS[2])
+end
+
+local time = call('TIME')
+local now = time[1] * 1000 + math.floor(time[2] / 1000)
+local leaseDeadline = string.format('%.0f', now + ARGV[3])
+
+-- For each lane that got work: whether it had none before.
+local woken = {}
+
+local function laneOf(mailbox)
+  return string.sub(mailbox, 1, #TASK_PREFIX) == TASK_PREFIX and 'task' or 'chat'
+end
+
+local function enqueue(mailbox, push)
+  local lane = laneOf(mailbox)
+  woken[lane] = call(push, READY .. lane, mailbox) == 1 or woken[lane] or false
+end
+
+-- Marks a mailbox as waiting if it is idle, and says whether it was.
+local function leaveIdle(mailbox)
+  local key = STATE .. mailbox
+  if call('SET', key, 'w-', 'NX') then return true end
+  return call('GET', key) == 'ip' and call('SET', key, 'wp')
+end
+
+local function hasWork(mailbox, outboxMode)
+  return outboxMode == 'o' or call('EXISTS', INBOX .. mailbox) == 1
+end
+
+local function becomeIdle(mailbox, outboxMode)
+  if outboxMode == 'p' then call('SET', STATE .. mailbox, 'ip') else call('DEL', STATE .. mailbox) end
+end
+
+-- Puts a mailbox that no one holds where it belongs: in its lane if it has work.
+local function settle(mailbox, outboxMode, status, push)
+  if not hasWork(mailbox, outboxMode) then return becomeIdle(mailbox, outboxMode) end
+  call('SET', STATE .. mailbox, status .. outboxMode)
+  enqueue(mailbox, push)
+end
+
+-- The outbox mode, token and deadline of a held mailbox, or nothing.
+local function leaseOf(mailbox)
+  return string.match(call('GET', STATE .. mailbox) or '', '^h(.)(%S+) (%d+)$')
+end
+
+local function nextAlarm(lane)
+  return call('ZRANGE', ALARMS .. lane, '0', '0', 'WITHSCORES')[2] or false
+end
