@@ -21,7 +21,8 @@ end
 function operations.erase(first)
   local mailbox = ARGV[first]
   local lane, records = laneOf(mailbox), RECORDS .. mailbox
-  local keys = call('TYPE', records).ok == 'hash' and call('HKEYS', records) or { readRecords(mailbox)[1] }
+  local kind = call('TYPE', records).ok
+  local keys = kind == 'hash' and call('HKEYS', records) or kind == 'string' and { readRecords(mailbox)[1] } or {}
   for _, key in ipairs(keys) do call('ZREM', ALARMS .. lane, mailbox .. '\t' .. key) end
   if string.find(call('GET', STATE .. mailbox) or '', '^[wr]') then call('LREM', READY .. lane, '1', mailbox) end
   call('ZREM', HELD, mailbox)
