@@ -92,5 +92,5 @@ export type ServicesCheck<Machine, Services> = [Services] extends [ServicesOf<Ma
 
 /** A handler, or a flow to start with the route's data as its input. */
 export type Target<Machine extends AnyStateMachine, Services, Data, Narrow> =
-  | Handler<HandlerContext<Services> & Narrow & Data>
+  | Handler<NoInfer<HandlerContext<Services> & Narrow & Data>>
   | (Machine & NoInfer<InputCheck<Machine, Data> & ServicesCheck<Machine, Services>>)

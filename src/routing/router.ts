@@ -32,8 +32,8 @@ export interface Module<Services> {
 }
 
 type Aspects<Services> = readonly Aspect<unknown, Services>[]
-/** Stands for "no further filter". */
-type Always = () => true
+/** Stands for "no further filter", and gives a function that is written in its place the type of its parameter. */
+type Always<Services, Known> = (ctx: HandlerContext<Services> & Known) => true
 type Fallback<Ctx> = Handler<Ctx, [mismatches: readonly Mismatch[]]>
 
 /**
@@ -64,7 +64,10 @@ export class Router<Services = unknown, Data = object, Narrow = object> {
   command<
     const Name extends CommandName,
     Schema extends z.ZodType | undefined = undefined,
-    const When extends FilterSource<Services, Data & Narrow & WithCommand> = Always,
+    const When extends FilterSource<Services, Data & Narrow & WithCommand> = Always<
+      Services,
+      Data & Narrow & WithCommand
+    >,
     const Own extends Aspects<Services> = [],
     Machine extends AnyStateMachine = never,
   >(
@@ -93,7 +96,10 @@ export class Router<Services = unknown, Data = object, Narrow = object> {
   ): this
   on<
     const Source extends FilterSource<Services, Data & Narrow>,
-    const When extends FilterSource<Services, Data & Narrow & DataOf<Source> & NarrowOf<Source>> = Always,
+    const When extends FilterSource<Services, Data & Narrow & DataOf<Source> & NarrowOf<Source>> = Always<
+      Services,
+      Data & Narrow & DataOf<Source> & NarrowOf<Source>
+    >,
     const Own extends Aspects<Services> = [],
     Machine extends AnyStateMachine = never,
   >(
@@ -123,7 +129,10 @@ export class Router<Services = unknown, Data = object, Narrow = object> {
   button<
     const Name extends string,
     Schema extends z.ZodType | undefined = undefined,
-    const When extends FilterSource<Services, Data & Narrow & ButtonData<Schema>> = Always,
+    const When extends FilterSource<Services, Data & Narrow & ButtonData<Schema>> = Always<
+      Services,
+      Data & Narrow & ButtonData<Schema>
+    >,
     const Own extends Aspects<Services> = [],
     Machine extends AnyStateMachine = never,
   >(
@@ -147,7 +156,10 @@ export class Router<Services = unknown, Data = object, Narrow = object> {
    * bot.fallback(['command', 'text'], { when: is.chat('private') }, () => 'Unknown input.')
    */
   fallback(kinds: OneOrMore<FallbackKind>, handler: Fallback<HandlerContext<Services> & Narrow & Data>): this
-  fallback<const When extends FilterSource<Services, Data & Narrow> = Always, const Own extends Aspects<Services> = []>(
+  fallback<
+    const When extends FilterSource<Services, Data & Narrow> = Always<Services, Data & Narrow>,
+    const Own extends Aspects<Services> = [],
+  >(
     kinds: OneOrMore<FallbackKind>,
     options: Omit<GroupOptions<Services, When, Own>, 'category' | 'menu'>,
     handler: Fallback<HandlerContext<Services> & Narrow & NarrowOf<When> & Data & DataOf<When> & AspectData<Own>>,
@@ -175,7 +187,10 @@ export class Router<Services = unknown, Data = object, Narrow = object> {
    * @example
    * bot.group({ when: is.sender.admin() }).command('ban', ban).command('mute', mute)
    */
-  group<const When extends FilterSource<Services, Data & Narrow> = Always, const Own extends Aspects<Services> = []>(
+  group<
+    const When extends FilterSource<Services, Data & Narrow> = Always<Services, Data & Narrow>,
+    const Own extends Aspects<Services> = [],
+  >(
     options: GroupOptions<Services, When, Own> = {},
   ): Router<Services, Data & DataOf<When> & AspectData<Own>, Narrow & NarrowOf<When>> {
     const group = { ...newGroup(options, originOf(this.group)), parent: this[BLUEPRINT] }
@@ -205,7 +220,9 @@ export class Router<Services = unknown, Data = object, Narrow = object> {
    * @example
    * bot.use(loadAccount).command('balance', ({ account }) => `${account.cents}`)
    */
-  use<Added>(aspect: Aspect<Added, Services>): object extends Added ? this : Router<Services, Data & Added, Narrow>
+  use<Added>(
+    aspect: Aspect<Added, Services>,
+  ): [keyof Added] extends [never] ? this : Router<Services, Data & Added, Narrow>
   use(middleware: Middleware<HandlerContext<Services> & Narrow & Data>): this
   use<Flavor extends Context>(middleware: Middleware<Flavor>): Router<Services, Data, Narrow & Flavor>
   use(given: unknown): unknown {

@@ -17,7 +17,7 @@ interface Typed<Data, Narrow, Services> {
 }
 
 /** What a custom filter gives: its data or true for a match, and anything falsy for none. */
-export type Answer = object | boolean | null | undefined | '' | 0
+export type Answer = (object & { readonly [NODE]?: never }) | boolean | null | undefined | '' | 0
 
 /** A filter, grammY filter queries, or a function. */
 export type FilterSource<Services, Known = object> =
