@@ -46,8 +46,9 @@ const SAMPLES = ['1', '10', '100', '1000', 'sample', 'true', '2030-01-02', 'a@ex
 function sampleOf(schema: Schema): string {
   const inner = innermost(schema)
   if (inner instanceof z.ZodArray) return sampleOf(inner.element)
-  const { minimum } = inner._zod.bag
-  const candidates = [...choicesOf(schema), ...SAMPLES, ...(typeof minimum === 'number' ? [String(minimum)] : [])]
+  const bounds = typeOf(inner) === 'number' ? z.toJSONSchema(inner, { unrepresentable: 'any' }) : {}
+  const edges = [bounds.minimum, Number(bounds.exclusiveMinimum) + 1, bounds.maximum].filter(Number.isFinite)
+  const candidates = [...choicesOf(schema), ...SAMPLES, ...edges.map(String)]
   const sample = candidates.find((candidate) => accepts(schema, candidate)) ?? ''
   return /\s/.test(sample) ? `"${sample}"` : sample
 }
