@@ -7,15 +7,12 @@ import { READ } from './transactions.ts'
 
 const PAGE_SIZE = 500
 
-/** One index seek for each name, however many rows a mailbox has. */
-const firstName = (comparison: string): string =>
-  listOf(
-    'mailbox',
-    `SELECT mailbox FROM (
-      SELECT min(mailbox) AS mailbox FROM records WHERE bot = ?1 AND mailbox ${comparison} ?2
-      UNION ALL SELECT min(mailbox) FROM queues WHERE bot = ?1 AND mailbox ${comparison} ?2
-    ) WHERE mailbox IS NOT NULL ORDER BY mailbox LIMIT 1`,
-  )
+/** One index seek in each table, however many rows a mailbox has. */
+function firstName(comparison: string): string {
+  const firstIn = (table: string): string =>
+    `SELECT * FROM (SELECT mailbox FROM ${table} WHERE bot = ?1 AND mailbox ${comparison} ?2 ORDER BY mailbox LIMIT 1)`
+  return listOf('mailbox', `${firstIn('records')} UNION ALL ${firstIn('queues')} ORDER BY mailbox LIMIT 1`)
+}
 const FIRST_NAME = firstName('>=')
 const NEXT_NAME = firstName('>')
 
