@@ -340,8 +340,11 @@ export function conformance({ store, sharded, modelRuns }: Subject): void {
         return [...new Set(other.woken)]
       }
       expect(await wakesOnSweep()).toEqual(['chat'])
-      expect((await other.claim('chat', 1)).nextAlarmAt).toBe(START + 5)
-      expect(await wakesOnSweep()).toEqual([])
+      // News of the append above may still be on its way.
+      await eventually(async () => {
+        expect((await other.claim('chat', 1)).nextAlarmAt).toBe(START + 5)
+        expect(await wakesOnSweep()).toEqual([])
+      })
       db.clock.time += 5
       expect(await wakesOnSweep()).toEqual(['chat'])
     })

@@ -77,6 +77,7 @@ describe('opening', () => {
       [`redis://:pa55wrong@${address}`, 'Check the user name and the password'],
       [`redis://${address}`, 'Check the user name and the password'],
       [`${server.url}/99`, 'DB index is out of range'],
+      [new Redis({ sentinels: nodes, name: 'main', sentinelPassword: 'pa55wrong', lazyConnect: true }), 'password'],
       [node.url, 'is a node of a Cluster'],
       [new Cluster(nodes, { lazyConnect: true, redisOptions: { password: PASSWORD } }), 'not a Cluster'],
       [new Cluster(nodes, { lazyConnect: true, keyPrefix: 'a{}' }), 'empty braces'],

@@ -1,14 +1,18 @@
 import { Redis } from 'ioredis'
 import { expect, onTestFinished, test } from 'vitest'
 import { redisStore } from '../../src/store/redis/index.ts'
-import { startSentinel } from '../support/redis.ts'
+import { startRedis, startSentinel } from '../support/redis.ts'
 import { eventually, open, put } from './harness.ts'
 import { startTraffic } from './traffic.ts'
 
 async function start() {
   const set = await startSentinel()
   onTestFinished(set.stop)
-  return { set, store: redisStore(new Redis({ ...set.options, lazyConnect: true })) }
+  const gone = await startRedis()
+  onTestFinished(gone.stop)
+  await gone.kill()
+  const sentinels = [{ host: '127.0.0.1', port: gone.port }, ...set.options.sentinels]
+  return { set, store: redisStore(new Redis({ ...set.options, sentinels, lazyConnect: true })) }
 }
 
 test('work goes on through the crash of the master and a flushed script cache', async () => {

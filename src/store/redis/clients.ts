@@ -4,8 +4,8 @@ export type Client = Redis | Cluster
 
 /** Where Redis is, and how to get a connection to it. */
 export interface Endpoint {
-  /** For messages. It holds no password. */
-  readonly address: string
+  /** What messages call it. It holds no password. */
+  readonly label: string
   readonly isCluster: boolean
   readonly keyPrefix: string
   /** A client that is not yet connected. */
@@ -45,7 +45,7 @@ export async function endpointOf(source: string | Client): Promise<Endpoint> {
 function serverEndpoint(pattern: Redis): Endpoint {
   const { sentinels, name, path, host, port, keyPrefix = '' } = pattern.options
   return {
-    address: sentinels ? `the Sentinel master '${name}'` : (path ?? `${host}:${port}`),
+    label: sentinels ? `Redis master '${name}'` : `Redis at ${path ?? `${host}:${port}`}`,
     isCluster: false,
     keyPrefix: String(keyPrefix),
     newClient: () =>
@@ -64,7 +64,7 @@ function serverEndpoint(pattern: Redis): Endpoint {
 
 function clusterEndpoint(pattern: Cluster): Endpoint {
   return {
-    address: 'the Cluster',
+    label: 'Redis Cluster',
     isCluster: true,
     keyPrefix: String(pattern.options.keyPrefix ?? ''),
     newClient: () =>

@@ -86,7 +86,7 @@ export function connect(link: Link, shards: readonly Shard[], lanes: Lanes, onCl
 
     async ping() {
       await within(PING_MS, Promise.all(shards.map((shard) => shard.run('ping')))).catch((error) => {
-        throw error instanceof NoAnswer ? explain(error, link.endpoint.address) : error
+        throw error instanceof NoAnswer ? explain(error, link.endpoint.label) : error
       })
     },
 

@@ -18,11 +18,13 @@ export class NoAnswer extends Error {}
 
 /** An answer from Redis that waiting will not change. */
 export function isRefusal(error: unknown): boolean {
-  return error instanceof Error && error.name === 'ReplyError' && !PASSING.test(error.message)
+  if (!(error instanceof Error)) return false
+  // A sentinel's refusal comes wrapped in a plain error.
+  return error.name === 'ReplyError' ? !PASSING.test(error.message) : WRONG_LOGIN.test(error.message)
 }
 
 /** The original is not kept as the cause: ioredis attaches the command's arguments, so passwords and users' text. */
-export function explain(error: unknown, address: string): Error {
+export function explain(error: unknown, label: string): Error {
   // A host with several addresses fails with an AggregateError that has no message.
   const first = error instanceof AggregateError ? error.errors[0] : error
   const reason = (first instanceof Error ? first.message : String(first))
@@ -31,8 +33,8 @@ export function explain(error: unknown, address: string): Error {
   const advice = ADVICE.find(([pattern]) => pattern.test(reason))?.[1]
   const detail = advice ? `${reason}. ${advice}` : `${reason}.`
   return isRefusal(error)
-    ? new Error(`Redis at ${address} refused: ${detail}`)
-    : new StoreUnreachable(`Cannot reach Redis at ${address}: ${detail}`)
+    ? new Error(`${label} refused: ${detail}`)
+    : new StoreUnreachable(`Cannot reach ${label}: ${detail}`)
 }
 
 /** Our own process may have been the one that stalled, so an answer gets this long to be read. */

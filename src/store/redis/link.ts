@@ -30,7 +30,7 @@ export class Link {
     this.#channel = channel
     this.#onWarning = onWarning
     this.#commands = new Line(endpoint, {
-      onLost: () => this.#noteAway(`The connection to Redis at ${endpoint.address} closed.`),
+      onLost: () => this.#noteAway(`The connection to ${endpoint.label} closed.`),
     })
     this.#news = new Line(endpoint, {
       prepare: async (client) => {
@@ -60,7 +60,7 @@ export class Link {
       return replies as unknown[]
     } catch (error) {
       expired = true
-      const failure = explain(error, this.endpoint.address)
+      const failure = explain(error, this.endpoint.label)
       if (!isRefusal(error)) {
         this.#failing.add(shard)
         this.#noteAway(failure.message)
@@ -76,7 +76,7 @@ export class Link {
       const client = await within(ANSWER_MS, this.#commands.connected())
       return await Promise.all((isCluster(client) ? client.nodes('master') : [client]).map(use))
     } catch (error) {
-      throw explain(error, this.endpoint.address)
+      throw explain(error, this.endpoint.label)
     }
   }
 
@@ -118,6 +118,6 @@ export class Link {
     this.#failing.delete(shard)
     if (!this.#away || this.#failing.size > 0) return
     this.#away = false
-    this.#onWarning(`Redis at ${this.endpoint.address} is back.`)
+    this.#onWarning(`${this.endpoint.label} is back.`)
   }
 }

@@ -8,11 +8,11 @@ type Facts = Readonly<Partial<Record<string, string>>>
 
 /** Throws if the server cannot be used, and returns a warning for each setting that can lose data. */
 export async function checkServers(link: Link): Promise<string[]> {
-  const { address, isCluster, keyPrefix } = link.endpoint
+  const { label, isCluster, keyPrefix } = link.endpoint
   const servers = await link.onEachMaster(factsOf)
   for (const facts of servers) {
     const reason = whyUnusable(facts, isCluster)
-    if (reason) throw new Error(`Redis at ${address} ${reason}`)
+    if (reason) throw new Error(`${label} ${reason}`)
   }
   const warnings = new Set(servers.flatMap(risks))
   if (isCluster && /\{.*\}/s.test(keyPrefix)) {

@@ -93,7 +93,7 @@ export class Shard {
     const { link, onWork } = this.#settings
     for (let i = 0; i < operations.length; i++) {
       const reply = replies[i]
-      if (reply instanceof Error) operations[i]?.reject(explain(reply, link.endpoint.address))
+      if (reply instanceof Error) operations[i]?.reject(explain(reply, link.endpoint.label))
       else operations[i]?.resolve(reply as never)
     }
     this.#goOn()
