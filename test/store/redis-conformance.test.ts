@@ -2,7 +2,7 @@ import { Cluster } from 'ioredis'
 import { afterAll, beforeAll, describe } from 'vitest'
 import { redisStore } from '../../src/store/redis/index.ts'
 import { type RedisCluster, type RedisServer, startCluster, startRedis } from '../support/redis.ts'
-import { conformance } from './conformance.ts'
+import { conformance } from './conformance/index.ts'
 
 let server: RedisServer
 let cluster: Promise<RedisCluster>

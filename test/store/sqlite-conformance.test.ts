@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { describe } from 'vitest'
 import { sqliteStore } from '../../src/store/sqlite/index.ts'
-import { conformance } from './conformance.ts'
+import { conformance } from './conformance/index.ts'
 import { temporaryFolder } from './harness.ts'
 
 describe('SQLite in memory', () => conformance({ store: () => sqliteStore(':memory:'), modelRuns: 100 }))
