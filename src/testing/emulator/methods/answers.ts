@@ -44,8 +44,11 @@ export const answerMethods: Record<string, Method> = {
     const content = readInlineResult(world, result)
     const query = answerableQuery(world, 'guest', params.text('guest_query_id'))
     closeQuery(world, query, params.values)
-    // A raw update's chat is not one that the emulator shows.
-    if (query.chatKey === undefined) return { inline_message_id: `inline${nextStringId(world)}` }
+    if (query.chatKey === undefined) {
+      const inline_message_id = `inline${nextStringId(world)}`
+      world.state.inlineMessages.set(inline_message_id, 'elsewhere')
+      return { inline_message_id }
+    }
     const chat = liveChat(world, query.chatKey)
     const posting = { byBot: true, topicId: query.topicId, replyTo: chat.messages.get(query.messageId ?? 0)?.message }
     const stored = post(world, chat, { from: world.bot, guest_bot_caller_user: query.user, ...content }, posting)

@@ -17,8 +17,9 @@ import { readLocation } from './messages.ts'
 const NOT_MODIFIED =
   'message is not modified: specified new message content and reply markup are exactly the same as a current content and reply markup of the message'
 
-function findInline(world: World, id: string): [ChatRecord, StoredMessage] {
+function findInline(world: World, id: string): [ChatRecord, StoredMessage] | undefined {
   const place = world.state.inlineMessages.get(id)
+  if (place === 'elsewhere') return undefined
   const chat = place && world.state.chats.get(place.chatKey)
   const stored = place && chat?.messages.get(place.messageId)
   if (!chat || !stored) throw badRequest('MESSAGE_ID_INVALID')
@@ -39,7 +40,9 @@ function findEditable(world: World, params: Params): [ChatRecord, StoredMessage]
 function editWith(world: World, params: Params, change: (message: Message) => Content): Message | true {
   const inline = readInlineMarkup(world, params)
   const inlineId = params.text('inline_message_id')
-  const [chat, stored] = inlineId ? findInline(world, inlineId) : findEditable(world, params)
+  const target = inlineId ? findInline(world, inlineId) : findEditable(world, params)
+  if (!target) return true
+  const [chat, stored] = target
   const fields = { ...change(stored.message), reply_markup: inline }
   checkLength(fields, 'MESSAGE_TOO_LONG', world.settings.longCaptionEditError)
   if (!inlineId) checkReachable(world, chat)

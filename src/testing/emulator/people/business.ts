@@ -1,6 +1,6 @@
 import type { BusinessBotRights, BusinessConnection } from 'grammy/types'
 import { checkKeys } from '../checks.ts'
-import { addChat, businessChatKey, existing, privateChatOf } from '../state/chats.ts'
+import { addChat, businessChatKey, existing, findBusiness, privateChatOf } from '../state/chats.ts'
 import { nextStringId, unixTime, type World } from '../state/world.ts'
 import { enqueue } from '../updates/queue.ts'
 import { EmulatedPerson } from './person.ts'
@@ -8,6 +8,8 @@ import { defineUser, type UserOptions } from './user.ts'
 
 /** What a simulated business account is like. */
 export interface BusinessOptions {
+  /** The connection's id. One that exists gives that business, unchanged. */
+  readonly id?: string
   readonly owner?: EmulatedPerson | UserOptions
   /** Default: to reply, and to read and delete messages. */
   readonly rights?: BusinessBotRights
@@ -16,9 +18,11 @@ export interface BusinessOptions {
 const RIGHTS = { can_reply: true, can_read_messages: true, can_delete_all_messages: true } as const
 
 export function createBusiness(world: World, options: BusinessOptions): EmulatedBusiness {
-  checkKeys('A business', options, ['owner', 'rights'])
+  checkKeys('A business', options, ['id', 'owner', 'rights'])
+  const [known] = findBusiness(world, options.id ?? '') ?? []
+  if (known !== undefined) return new EmulatedBusiness(world, known)
   const user = existing(world.state.users.get(defineUser(world, options.owner ?? {}, true)), 'user')
-  const id = `business${nextStringId(world)}`
+  const id = options.id || `business${nextStringId(world)}`
   const rights = { ...(options.rights ?? RIGHTS) }
   const connection = { id, user, user_chat_id: user.id, date: unixTime(world), rights, is_enabled: true }
   world.state.businesses.set(id, connection)

@@ -9,6 +9,7 @@ import { defineUser, type UserOptions } from './user.ts'
 
 /** What a simulated channel is like. */
 export interface ChannelOptions {
+  /** The id of a channel that exists gives that channel, unchanged. */
   readonly id?: number
   /** Default: `Channel`. */
   readonly title?: string
@@ -21,6 +22,8 @@ export interface ChannelOptions {
 
 export function createChannel(world: World, options: ChannelOptions): EmulatedChannel {
   checkKeys('A channel', options, ['id', 'title', 'username', 'botStatus', 'discussion'])
+  const known = world.state.chats.get(options.id ?? 0)?.info
+  if (known?.type === 'channel') return new EmulatedChannel(world, known.id)
   const { title = 'Channel', username, botStatus = 'administrator', discussion } = options
   if (discussion && discussion.chat.info.type !== 'supergroup') {
     throw new TypeError("A channel's discussion takes place in a supergroup. Upgrade the group first.")

@@ -14,10 +14,11 @@ import { addCommunity, type BotStatus, Community, freeChatId, ownerOf } from './
 
 /** What a simulated group is like. */
 export interface GroupOptions {
+  /** The id of a group that exists gives that group, unchanged. */
   readonly id?: number
   /** Default: `Group`. */
   readonly title?: string
-  /** Default: `supergroup`. Only a basic `group` can be upgraded. */
+  /** Default: `supergroup`, unless the id is a basic group's. Only a basic `group` can be upgraded. */
   readonly type?: 'group' | 'supergroup'
   readonly forum?: boolean
   readonly username?: string
@@ -38,6 +39,8 @@ export interface EmulatedTopic {
 export function createGroup(world: World, options: GroupOptions): EmulatedGroup {
   checkKeys('A group', options, ['id', 'title', 'type', 'forum', 'username', 'botStatus'])
   checkChoice("A group's type", options.type, ['group', 'supergroup'])
+  const known = world.state.chats.get(options.id ?? 0)?.info
+  if (known?.type === 'group' || known?.type === 'supergroup') return new EmulatedGroup(world, known.id)
   const { title = 'Group', forum, username, botStatus = 'member' } = options
   const type = options.type ?? (options.id !== undefined && options.id > -1e12 && !forum ? 'group' : 'supergroup')
   if (type === 'group' && (forum || username)) {

@@ -22,10 +22,7 @@ export function post(world: World, chat: ChatRecord, content: Content, posting: 
   const message: Message = { message_id: ++chat.lastMessageId, chat: chat.info, date: unixTime(world), ...content }
   place(world, chat, message, posting)
   const stored: StoredMessage = { message, byBot, locked: keyboard !== undefined }
-  chat.messages.set(message.message_id, stored)
-  if (!world.settings.history && chat.messages.size > KEPT_WITHOUT_HISTORY) {
-    chat.messages.delete(chat.messages.keys().next().value ?? 0)
-  }
+  keep(world, chat, stored)
   if (byBot) chat.action = chat.draft = undefined
   if (keyboard) showKeyboard(chat, message, keyboard)
   record(world, chat, {
@@ -37,6 +34,12 @@ export function post(world: World, chat: ChatRecord, content: Content, posting: 
   })
   world.changes.emit({ type: 'message', chat: viewKey(chat), message, byBot })
   return stored
+}
+
+export function keep(world: World, { messages }: ChatRecord, stored: StoredMessage): void {
+  messages.set(stored.message.message_id, stored)
+  if (!world.settings.history && messages.size > KEPT_WITHOUT_HISTORY)
+    messages.delete(messages.keys().next().value ?? 0)
 }
 
 /** Sets the fields that tell where in its chat a new message stands. */

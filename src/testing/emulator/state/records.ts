@@ -174,18 +174,21 @@ export interface State {
   readonly queries: Map<string, QueryRecord>
   readonly payments: Map<string, PaymentRecord>
   readonly polls: Map<string, PollRecord>
-  readonly inlineMessages: Map<string, { readonly chatKey: ChatKey; readonly messageId: number }>
+  /** `elsewhere`: known only from a raw update, and in no chat that the emulator shows. */
+  readonly inlineMessages: Map<string, { readonly chatKey: ChatKey; readonly messageId: number } | 'elsewhere'>
   /** By the connection's first id, which a reconnection may replace. */
   readonly businesses: Map<string, BusinessConnection>
   readonly commands: Map<string, BotCommand[]>
   readonly calls: EmulatorCall[]
+  /** The versions of messages that a wait has returned, so that no later wait returns them again. */
+  readonly claimed: Set<Message>
   readonly queue: QueueRecord
   webhook?: WebhookRecord
   /** The times of recent sends, and when a wait that covers the whole bot ends. */
   readonly flood: { readonly sends: Map<ChatKey, number[]>; until: number }
   /** The last number given to a query, file, poll, album or group. */
   serial: number
-  /** How many users have been given a default name. */
+  /** How many simulated users there are, which gives the next its default id and name. */
   userCount: number
   random: number
 }

@@ -39,6 +39,7 @@ export function createWorld(options: EmulatorOptions): World {
     businesses: new Map(),
     commands: new Map(),
     calls: [],
+    claimed: new Set(),
     queue: { entries: [], head: 0, count: 0, bytes: 0, again: [], nextId, twice: false },
     flood: { sends: new Map(), until: 0 },
     serial: 0,
@@ -50,8 +51,9 @@ export function createWorld(options: EmulatorOptions): World {
   return { state, clock, settings, bot, changes: new Changes(), onQueued: [], timers: new Set() }
 }
 
+/** Never 0, even on a clock that starts there: that date marks an inaccessible message. */
 export function unixTime(world: World): number {
-  return Math.floor(world.clock.now() / 1000)
+  return Math.max(1, Math.floor(world.clock.now() / 1000))
 }
 
 /** A new id for a query, poll or album. Like Telegram's, it is digits that do not fit a number. */

@@ -4,7 +4,7 @@ import type { BusinessConnection, Chat, ChatMember, Message, User } from 'grammy
 import { addChat, addUser, businessChatKey, findBusiness, record, viewKey } from '../state/chats.ts'
 import { addFile } from '../state/files.ts'
 import { memberWith, STAND_INS } from '../state/members.ts'
-import { topicOf } from '../state/messages.ts'
+import { keep, topicOf } from '../state/messages.ts'
 import { MEDIA_KINDS } from '../state/observed.ts'
 import { openQuery } from '../state/queries.ts'
 import type { ChatRecord, QueryRecord } from '../state/records.ts'
@@ -15,7 +15,7 @@ interface Body {
   readonly query_id?: string
   readonly guest_query_id?: string
   readonly business_connection_id?: string
-  readonly message_id?: number
+  readonly inline_message_id?: string
   readonly chat?: Chat
   readonly from?: User
   readonly user?: User
@@ -37,8 +37,11 @@ const STAND_IN_IDS: readonly number[] = Object.values(STAND_INS).map(({ id }) =>
 export function adopt(world: World, kind: string, raw: unknown): void {
   if (typeof raw !== 'object' || raw === null) return
   const body: Body = raw
-  const user = body.from ?? body.user
-  if (user && !STAND_IN_IDS.includes(user.id) && !world.state.users.has(user.id)) addUser(world, user)
+  const sender = body.from ?? body.user
+  const user = sender?.id === world.bot.id || STAND_IN_IDS.includes(sender?.id ?? 0) ? undefined : sender
+  if (user && !world.state.users.has(user.id)) addUser(world, user)
+  const inlineId = body.inline_message_id
+  if (inlineId && !world.state.inlineMessages.has(inlineId)) world.state.inlineMessages.set(inlineId, 'elsewhere')
   if (kind === 'business_connection') world.state.businesses.set(body.id ?? '', raw as BusinessConnection)
 
   const chat = kind === 'guest_message' ? undefined : adoptChat(world, body.message ?? body)
@@ -86,7 +89,7 @@ function adoptMessage(world: World, chat: ChatRecord, message: Message): void {
   const byBot = message.from?.id === world.bot.id
   const topicId = topicOf(message)
   const before = chat.messages.get(message.message_id)?.message
-  chat.messages.set(message.message_id, { message, byBot })
+  keep(world, chat, { message, byBot })
   chat.lastMessageId = Math.max(chat.lastMessageId, Number(message.message_id) || 0)
   chat.lastIncomingAt = world.clock.now()
   if (topicId !== undefined && message.is_topic_message && !chat.topics?.has(topicId)) {

@@ -5,21 +5,19 @@ import { liveChat, viewKey } from '../state/chats.ts'
 import { topicOf } from '../state/messages.ts'
 import { isInView, messagesInView, type Viewpoint } from './viewpoint.ts'
 
-/** The versions of messages that a wait has returned, so that no later wait returns them again. */
-const claimed = new WeakSet<Message>()
-
 /** Gives what a wait is for, if it has come: given no change, from all that has happened so far. */
 export type Probe<T> = (change: Change | undefined) => T | undefined
 
 export function textProbe(viewpoint: Viewpoint, wanted: string | RegExp): Probe<Message> {
+  const { world } = viewpoint
   const fits = (message: Message): boolean => {
     const text = message.text ?? message.caption
-    if (text === undefined || claimed.has(message) || !isInView(viewpoint, topicOf(message))) return false
+    if (text === undefined || world.state.claimed.has(message) || !isInView(viewpoint, topicOf(message))) return false
     return typeof wanted === 'string' ? text === wanted : text.search(wanted) >= 0
   }
   return (change) => {
     const found = candidates(viewpoint, change).find(fits)
-    if (found) claimed.add(found)
+    if (found) world.state.claimed.add(found)
     return found
   }
 }
