@@ -16,9 +16,7 @@ import { EmulatedChat } from './view/chat.ts'
  *
  * @example
  * const emulator = createEmulator()
- * const bot = createBot({ token: emulator.token, apiRoot: await emulator.listen() })
- * bot.command('ping', () => 'pong')
- * await bot.start()
+ * const apiRoot = await emulator.listen() // Start the bot with this and `emulator.token`.
  *
  * const user = emulator.user()
  * user.says('/ping')

@@ -1,7 +1,7 @@
 import type { ReactionCount, ReactionType } from 'grammy/types'
 import type { StoredMessage } from './records.ts'
 
-export function emojiOf(reaction: ReactionType): string {
+function emojiOf(reaction: ReactionType): string {
   return reaction.type === 'emoji' ? reaction.emoji : `(${reaction.type.replace('_', ' ')})`
 }
 

@@ -6,7 +6,7 @@ export interface Upload {
 }
 
 export type Uploads = ReadonlyMap<string, Upload>
-export const NO_UPLOADS: Uploads = new Map()
+const NO_UPLOADS: Uploads = new Map()
 
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value)
