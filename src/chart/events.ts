@@ -1,5 +1,6 @@
 import type { Message, Update, User } from 'grammy/types'
 import type { Address } from '../address.ts'
+import type { Text } from '../message/index.ts'
 
 interface FromUpdate {
   /** The update as Telegram sent it. */
@@ -134,4 +135,6 @@ export interface ChatInfo {
   readonly now: number
   /** The language of this turn's replies, as a BCP 47 tag, if one is known. */
   readonly locale: string | undefined
+  /** A text as the user would read it, translated and without formatting. */
+  words(text: Text): string
 }

@@ -1,4 +1,4 @@
-import type { Replies } from '../message/index.ts'
+import { plainText, type Replies } from '../message/index.ts'
 import type { Turn } from '../routing/turn.ts'
 import type { ChatInfo } from './events.ts'
 
@@ -35,5 +35,10 @@ export function duringStep<Result>(step: Step, work: () => Result): Result {
  */
 export function currentChat(): ChatInfo {
   const turn = running?.turn
-  return { address: turn?.address ?? { chatId: 0 }, now: turn?.now ?? Date.now(), locale: turn?.locale }
+  return {
+    address: turn?.address ?? { chatId: 0 },
+    now: turn?.now ?? Date.now(),
+    locale: turn?.locale,
+    words: (text) => plainText(text, turn?.translate ?? (() => undefined)),
+  }
 }

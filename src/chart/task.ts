@@ -18,6 +18,10 @@ export interface TaskArgs<Input = unknown, Services = unknown> {
   readonly api: Api
   /** Sends the flow the event `progress`, at most once a second: the latest value wins. */
   progress(value: unknown): void
+  /** Waits by the bot's clock, which a test can move. Rejects when `signal` aborts. */
+  wait(duration: Duration): Promise<void>
+  /** The bytes of a file that a user sent. */
+  download(fileId: string): Promise<Uint8Array>
 }
 
 /** The limits of a task. */

@@ -51,5 +51,5 @@ export interface Scene {
    * Records the event buttons of one message's keyboard, inline or not, and returns the `callback_data` of each.
    * `messageName` is the name that the message is saved as or edited by.
    */
-  offer(buttons: readonly OfferedButton[], messageName: string | undefined): string[]
+  offer(buttons: readonly OfferedButton[], messageName: string | undefined, to?: Address): string[]
 }

@@ -3,7 +3,9 @@ import type { Update, UserFromGetMe } from 'grammy/types'
 import type { AnyStateMachine, StateValue } from 'xstate'
 import type { Address } from '../address.ts'
 import type { IncomingEvent, OutsideEvent } from '../chart/events.ts'
+import type { Clock } from '../clock.ts'
 import type { Replies } from '../message/index.ts'
+import type { Translate } from '../message/outgoing.ts'
 
 /** A conversation that the turn's sender is part of. */
 export interface ActiveConversation {
@@ -35,7 +37,7 @@ export interface TurnData {
 
 /** Thrown through the author's code to have the turn run again. It is no failure, and reaches no error handler. */
 export class TurnRestart extends Error {
-  override readonly name = 'TurnRestart'
+  override readonly name: string = 'TurnRestart'
 }
 
 /** What routing can do in a turn. Nothing takes effect until the turn commits, apart from calls through `api`. */
@@ -47,6 +49,7 @@ export interface Turn {
   readonly address: Address | undefined
   readonly me: UserFromGetMe
   readonly now: number
+  readonly clock: Clock
   readonly services: unknown
   /** Direct calls. One that writes to this chat waits for the replies that earlier turns queued. Made on first use. */
   readonly api: Api
@@ -55,6 +58,8 @@ export interface Turn {
   readonly data: TurnData
   /** The language of this turn's replies. It starts as the sender's `language_code`, or the conversation's last. */
   locale: string | undefined
+  /** Translates into `locale`. */
+  readonly translate: Translate
   /** Where routing sent the update and why, for logs, metrics and the playground: `'command /sum'`. */
   route: string | undefined
   /** The flow that the turn last sent an event to or started. */
@@ -71,6 +76,8 @@ export interface Turn {
   end(flow?: string): Promise<boolean>
   /** Queues replies. They are rendered at once, in `locale`. */
   reply(replies: Replies): void
+  /** The bytes of a file that a user sent. */
+  download(fileId: string): Promise<Uint8Array>
   /** Waits by the bot's clock, giving up the turn's concurrency slot meanwhile. Rejects when `signal` aborts. */
   wait(ms: number): Promise<void>
   /** Runs `callback` after `ms` by the bot's clock, unless the turn has ended by then. */

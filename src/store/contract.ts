@@ -144,6 +144,8 @@ export interface StoreConnection {
   commit(lease: Lease, commit: Commit): Promise<CommitResult>
   /** Needs no lease. */
   read(mailbox: string, keys: readonly string[]): Promise<(string | undefined)[]>
+  /** Needs no lease. */
+  outboxLength(mailbox: string): Promise<number>
   /**
    * Called about once a second. Frees leases that ran out, forgets what expired, and calls `onWork` for each lane that
    * has work or a due alarm, or whose next alarm is not the one that `claim` last reported.
@@ -174,6 +176,11 @@ export interface StoreSettings {
   readonly onWork: (lane: Lane) => void
   /** A setting that can lose data, or a connection that came or went. */
   readonly onWarning: (message: string) => void
+}
+
+/** Opening failed because the server cannot be reached for now. The bot tries again; any other error ends the start. */
+export class StoreUnreachable extends Error {
+  override readonly name = 'StoreUnreachable'
 }
 
 /** Keeps `open` out of users' sight: the contract is ours to change. */

@@ -1,0 +1,69 @@
+import { allowedUpdatesFor } from '../intake/allowed-updates.ts'
+import { Poller } from '../intake/poller.ts'
+import type { Door } from '../intake/webhook/door.ts'
+import { serveWebhook } from '../intake/webhook/server.ts'
+import type { CompiledRoutes } from '../routing/index.ts'
+import type { StoreConnection } from '../store/contract.ts'
+import { apiSignal } from '../telegram/client.ts'
+import { insist } from '../telegram/insist.ts'
+import type { Station } from './station.ts'
+
+export interface Intake {
+  start(): Promise<void>
+  /** Not `gracefully`, it stops as a killed process would. */
+  stop(gracefully: boolean): Promise<void>
+}
+
+export const allowedUpdatesOf = ({ settings }: Station, routes: CompiledRoutes): readonly string[] =>
+  settings.allowedUpdates ?? allowedUpdatesFor(routes.updateKinds, routes.flows.values())
+
+export function pollingIntake(
+  station: Station,
+  routes: CompiledRoutes,
+  store: StoreConnection,
+  fail: (error: Error) => void,
+): Intake {
+  const { telegram, clock, reporter, settings } = station
+  return new Poller({
+    ...{ clock, reporter, fail },
+    api: telegram.api,
+    shared: store.shared,
+    allowedUpdates: allowedUpdatesOf(station, routes),
+    dropPendingUpdates: settings.dropPendingUpdates,
+    store: async (updates) => void (await station.receive(updates, 'bury')),
+    storeFailed: (error) => reporter.storeFailed(error, clock.now()),
+  })
+}
+
+export function webhookIntake(station: Station, routes: CompiledRoutes, door: Door): Intake {
+  const { telegram, settings, persistence, reporter } = station
+  const { url, port, host, secret, maxConnections, removeOnStop } = settings.webhook as NonNullable<
+    typeof settings.webhook
+  >
+  let server: Awaited<ReturnType<typeof serveWebhook>> | undefined
+  return {
+    async start() {
+      if (url === undefined) return
+      if (port !== undefined) server = await serveWebhook(door, url, { port, host })
+      const registration = {
+        secret_token: secret,
+        max_connections: maxConnections,
+        allowed_updates: allowedUpdatesOf(station, routes) as never,
+        drop_pending_updates: settings.dropPendingUpdates,
+      }
+      await insist(persistence, () => telegram.api.setWebhook(url, registration, apiSignal(persistence.signal)))
+    },
+    async stop(gracefully) {
+      const closed = server && new Promise((resolve) => server?.close(resolve))
+      if (!gracefully) return server?.closeAllConnections()
+      if (removeOnStop)
+        await telegram.api
+          .deleteWebhook()
+          .catch((error) => reporter.problem('telegram', 'The webhook could not be removed', error))
+      // A connection that is busy now would otherwise stay open, idle, for its whole keep-alive time.
+      const closeIdle = setInterval(() => server?.closeIdleConnections(), 20).unref()
+      await closed
+      clearInterval(closeIdle)
+    },
+  }
+}

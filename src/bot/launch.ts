@@ -1,0 +1,250 @@
+import type { Transformer } from 'grammy'
+import type { Update, UserFromGetMe } from 'grammy/types'
+import type { AnyStateMachine } from 'xstate'
+import { type Clock, sleep, systemClock } from '../clock.ts'
+import { locate } from '../intake/locate.ts'
+import { createDoor, type Door } from '../intake/webhook/door.ts'
+import type { Reporter } from '../observe/reporter.ts'
+import type { Observer } from '../observe/reports.ts'
+import type { CompiledRoutes } from '../routing/index.ts'
+import { Bursts } from '../runtime/bursts.ts'
+import { LEASE_MS, Runtime } from '../runtime/runtime.ts'
+import type { Job, TaskInterceptor } from '../runtime/worker.ts'
+import type { Store, StoreConnection } from '../store/contract.ts'
+import { sqliteStore } from '../store/sqlite/index.ts'
+import { httpTransport, type Transport } from '../telegram/transport.ts'
+import { type Intake, pollingIntake, webhookIntake } from './intake.ts'
+import { ATTACH, type PluginHost, type PluginRun } from './plugin.ts'
+import type { Settings } from './settings.ts'
+import { stopOnSignals } from './signals.ts'
+import { Station } from './station.ts'
+
+export type Hook = () => unknown
+
+/** A bot as its author wrote it. */
+export interface Definition {
+  readonly settings: Settings
+  readonly jobs: ReadonlyMap<string, Job>
+  readonly hooks: { readonly start: readonly Hook[]; readonly stop: readonly Hook[] }
+  routes(): CompiledRoutes
+  transformers(): readonly Transformer[]
+}
+
+/** How the test bot, the playground and the command line run a bot otherwise than it would run itself. */
+export interface Overrides {
+  readonly settings?: Partial<Settings>
+  readonly clock?: Clock
+  readonly transport?: Transport
+  readonly observers?: readonly Observer[]
+  readonly interceptTask?: TaskInterceptor
+  readonly leaseMs?: number
+  /** False: updates come only through `receive`. */
+  readonly intake?: false
+}
+
+/** One run of a bot, from its start to its stop. */
+export class Launch implements PluginHost {
+  readonly station: Station
+  readonly clock: Clock
+  state: PluginHost['state'] = 'new'
+  readonly #definition: Definition
+  readonly #overrides: Overrides
+  readonly #plugins: readonly PluginRun[]
+  #runtime: Promise<Runtime> | undefined
+  #bursts: Bursts | undefined
+  #door: Door | undefined
+  #intake: Intake | undefined
+  #starting: Promise<void> | undefined
+  #stopping: Promise<void> | undefined
+  #ignoreSignals: (() => void) | undefined
+
+  constructor(definition: Definition, overrides: Overrides = {}) {
+    const settings = { ...definition.settings, ...overrides.settings }
+    const store: Store = settings.store ?? sqliteStore()
+    this.#definition = definition
+    this.#overrides = overrides
+    this.#plugins = settings.plugins.map((plugin) => plugin[ATTACH]())
+    this.clock = overrides.clock ?? systemClock
+    this.station = new Station({
+      ...{ settings, store, clock: this.clock },
+      transport: overrides.transport ?? httpTransport(settings.proxy),
+      transformers: definition.transformers,
+      routes: definition.routes,
+      observers: [...this.#plugins.flatMap(({ observer }) => observer ?? []), ...(overrides.observers ?? [])],
+      leaseMs: overrides.leaseMs ?? LEASE_MS,
+    })
+  }
+
+  get reporter(): Reporter {
+    return this.station.reporter
+  }
+
+  get flows(): ReadonlyMap<string, AnyStateMachine> {
+    return this.#definition.routes().flows
+  }
+
+  get store(): StoreConnection | undefined {
+    return this.station.store
+  }
+
+  get me(): UserFromGetMe | undefined {
+    return this.station.me
+  }
+
+  get door(): Door {
+    const { webhook } = this.station.settings
+    if (!webhook) throw new Error('This bot has no webhook. Give createBot the option "webhook", with a secret.')
+    this.#door ??= createDoor({
+      ...webhook,
+      receive: (update) => this.receive(update),
+      failed: (error) => this.reporter.storeFailed(error, this.clock.now()),
+    })
+    return this.#door
+  }
+
+  /** The runtime, which claims nothing until the bot starts. */
+  runtime(): Promise<Runtime> {
+    this.#runtime ??= this.#assemble().catch((error) => {
+      this.#runtime = undefined
+      throw error
+    })
+    return this.#runtime
+  }
+
+  /** False for a duplicate. */
+  async receive(update: Update): Promise<boolean> {
+    const [result] = await this.station.receive([update], 'throw')
+    if (this.station.settings.webhook?.shortLived) await this.workOff(locate(update).mailbox)
+    return result === 'stored'
+  }
+
+  async workOff(mailbox?: string): Promise<void> {
+    const { webhook } = this.station.settings
+    if (!webhook?.shortLived)
+      throw new Error(
+        'runDue is for bots with the option "webhook.shortLived". Any other fires its timers by itself once started.',
+      )
+    const runtime = await this.runtime()
+    await runtime.join()
+    this.#bursts ??= new Bursts(runtime)
+    await this.#bursts.workOff(mailbox, webhook.shortLived)
+  }
+
+  start(): Promise<void> {
+    this.#starting ??= this.#start().catch(async (error) => {
+      const wasStopped = this.#stopping !== undefined
+      await this.stop()
+      if (!wasStopped) throw error
+    })
+    return this.#starting
+  }
+
+  stop(): Promise<void> {
+    this.#stopping ??= this.#stop()
+    return this.#stopping
+  }
+
+  /** Stops as a killed process would, with no hook and no last commit. With `release`, as if its leases had run out. */
+  async halt(release: boolean): Promise<void> {
+    this.#stopping ??= Promise.resolve()
+    this.#beginToStop()
+    await Promise.all([this.#intake?.stop(false), this.station.runtime?.halt(release)])
+    await this.#close()
+  }
+
+  async #assemble(): Promise<Runtime> {
+    const { station, clock } = this
+    const { settings, reporter, telegram, translator } = station
+    const routes = this.#definition.routes()
+    routes.seal()
+    const { store, cells, bury } = await station.office()
+    const me = await station.identify()
+    station.runtime = new Runtime({
+      ...{ store, cells, bury, clock, reporter, telegram, translator, me, routes },
+      flows: routes.flows,
+      jobs: this.#definition.jobs,
+      services: settings.services,
+      concurrency: settings.concurrency,
+      limits: settings.limits,
+      interceptTask: this.#overrides.interceptTask,
+      leaseMs: this.#overrides.leaseMs ?? LEASE_MS,
+    })
+    return station.runtime
+  }
+
+  async #start(): Promise<void> {
+    const { station, reporter } = this
+    const { role, webhook, shutdown, languages } = station.settings
+    const routes = this.#definition.routes()
+    routes.seal()
+    this.state = 'starting'
+    if (shutdown.onSignals) this.#ignoreSignals = stopOnSignals(() => this.stop())
+    for (const problem of languages?.problems() ?? []) reporter.log.warn({}, problem)
+    for (const plugin of this.#plugins) await plugin.start?.(this)
+    const { store } = await station.officeOnceReachable()
+    const runtime = await this.runtime()
+    for (const hook of this.#definition.hooks.start) await hook()
+    station.closing.signal.throwIfAborted()
+    if (role !== 'intake') {
+      await runtime.join()
+      if (!webhook?.shortLived) runtime.supervisor.start()
+    }
+    if (role !== 'worker' && this.#overrides.intake !== false) {
+      this.#intake = webhook
+        ? webhookIntake(station, routes, this.door)
+        : pollingIntake(station, routes, store, (error) => this.#fail(error))
+      await this.#intake.start()
+    }
+    station.closing.signal.throwIfAborted()
+    this.state = 'running'
+    reporter.log.info({ bot: runtime.worker.me.username, role }, 'The bot is running')
+    // The menu is no reason to keep users waiting, or to fail.
+    const publishing =
+      role !== 'worker' && routes.publishMenu(station.telegram.api, station.translator, languages?.locales ?? [])
+    const warn = (error: unknown): void => {
+      if (this.state === 'running') reporter.problem('telegram', 'The command menu could not be set', error)
+    }
+    if (publishing) void runtime.worker.activity.during(publishing.catch(warn))
+  }
+
+  #fail(error: Error): void {
+    this.reporter.problem('internal', 'The bot stops', error)
+    process.exitCode = 1
+    void this.stop()
+  }
+
+  async #stop(): Promise<void> {
+    const { station, clock } = this
+    const { deadline } = station.settings.shutdown
+    const wasRunning = this.state === 'running'
+    this.#beginToStop()
+    const done = new AbortController()
+    await Promise.all([
+      Promise.race([this.#intake?.stop(true), sleep(clock, deadline, done.signal)]),
+      station.runtime?.stop(deadline),
+    ])
+    done.abort()
+    await this.#intake?.stop(false)
+    for (const hook of wasRunning ? this.#definition.hooks.stop.toReversed() : []) {
+      try {
+        await hook()
+      } catch (error) {
+        this.reporter.problem('internal', 'A stop hook threw', error)
+      }
+    }
+    await this.#close()
+    if (wasRunning) this.reporter.log.info({}, 'The bot has stopped')
+  }
+
+  #beginToStop(): void {
+    this.state = 'stopping'
+    this.#ignoreSignals?.()
+    this.station.closing.abort(new Error('The bot has been stopped.'))
+  }
+
+  async #close(): Promise<void> {
+    await Promise.allSettled(this.#plugins.map(async (plugin) => plugin.stop?.()))
+    await this.station.close()
+    this.state = 'stopped'
+  }
+}

@@ -1,0 +1,168 @@
+import { sleep } from '../clock.ts'
+import { type CallItem, type OutboxItem, sealEntry } from '../format/entry.ts'
+import { unseal } from '../format/envelope.ts'
+import { chatOf, RECORD } from '../format/names.ts'
+import { Strand } from '../mailbox/activity.ts'
+import { Changes } from '../mailbox/changes.ts'
+import { type Mailbox, STORE_RETRY_MS } from '../mailbox/mailbox.ts'
+import { StoreAway } from '../mailbox/store-away.ts'
+import { backoffMs } from '../telegram/errors.ts'
+import { attempt, conclude, hasConsequences, type Outcome } from './attempt.ts'
+import type { DeliveryHost } from './host.ts'
+import { forgetMessageIds } from './message-names.ts'
+
+const LONGEST_BACKOFF_MS = 30_000
+const GIVE_UP_MS = 24 * 3_600_000
+/** An outbox this slow or this long would make a query's answer late. */
+const STALLED = { ms: 1000, items: 16 }
+
+/** How the call at the head of the outbox has fared. */
+interface Failures {
+  readonly count: number
+  readonly since: number
+}
+
+export interface CourierOwner {
+  /** Asked before each call. */
+  maySend(): boolean
+  /** The courier has stopped, perhaps with changes left to commit. */
+  rested(): void
+}
+
+/** Sends one mailbox's outbox in order. Each call's removal is committed before the next is made. */
+export class Courier {
+  sent = 0
+  /** Telegram says that the group has become a supergroup, so nothing more can be sent from here. */
+  upgraded = false
+  readonly #host: DeliveryHost
+  readonly #box: Mailbox
+  readonly #owner: CourierOwner
+  readonly #strand: Strand
+  #running = false
+  #failures: Failures | undefined
+  #callStartedAt = 0
+
+  constructor(host: DeliveryHost, box: Mailbox, owner: CourierOwner) {
+    this.#host = host
+    this.#box = box
+    this.#owner = owner
+    this.#strand = new Strand(host.activity)
+  }
+
+  get running(): boolean {
+    return this.#running
+  }
+
+  get stalled(): boolean {
+    const slow = this.#running && this.#host.clock.now() - this.#callStartedAt > STALLED.ms
+    return slow || this.#box.outboxPaused || this.#box.outboxLength > STALLED.items
+  }
+
+  /** Starts sending, if there is something to send. */
+  nudge(): void {
+    if (this.#running || !this.#canSend()) return
+    this.#running = true
+    this.#strand.begin()
+    this.#run()
+      .catch((error) => {
+        this.#host.reporter.problem('internal', 'Delivery failed unexpectedly', error, { chat: this.#box.name })
+        this.#box.abandon()
+      })
+      .then(() => {
+        this.#running = false
+        this.#owner.rested()
+        this.#strand.end()
+      })
+  }
+
+  /** Ends the back-off if its time has come. Otherwise gives the milliseconds left. */
+  async resume(): Promise<number | undefined> {
+    const box = this.#box
+    const backoff = await box.read<Failures | undefined>(RECORD.backoff)
+    const leftMs = (backoff?.due ?? 0) - this.#host.clock.now()
+    if (leftMs > 0) return leftMs
+    if (!box.outboxPaused) return undefined
+    this.#failures = backoff?.value
+    box.apply(new Changes().remove(RECORD.backoff))
+    box.pauseOutbox(false)
+    return undefined
+  }
+
+  #canSend(): boolean {
+    const box = this.#box
+    return box.held && box.outbox.length > 0 && !box.outboxPaused && this.#owner.maySend()
+  }
+
+  async #run(): Promise<void> {
+    const box = this.#box
+    for (;;) {
+      // The removal of the call before must be stored first, or a crash could repeat two.
+      if (box.sentUnconfirmed) await box.flush()
+      if (!this.#canSend()) return
+      this.#callStartedAt = this.#host.clock.now()
+      await this.#deliver(box.outbox[0] as string)
+      this.sent++
+      if (box.outbox.length === 0) return
+    }
+  }
+
+  async #deliver(text: string): Promise<void> {
+    const host = this.#host
+    const box = this.#box
+    let item: OutboxItem
+    try {
+      item = unseal(text)
+    } catch (error) {
+      const entry = sealEntry({ kind: 'send', items: [text] })
+      await this.#insist(() => host.bury({ kind: 'corrupt', mailbox: box.name, entry, error }))
+      return box.markSent()
+    }
+    if ('forget' in item) {
+      box.apply(forgetMessageIds(item.forget))
+      return box.markSent()
+    }
+    const outcome = await this.#insist(() => attempt(host, box, item))
+    if (!outcome || (outcome.failure && (await this.#putOff(item, outcome)))) return
+    const changes = hasConsequences(item, outcome) && (await this.#insist(() => conclude(host, box, item, outcome)))
+    if (changes) box.apply(changes)
+    this.#failures = undefined
+    box.markSent()
+  }
+
+  /** Pauses the outbox when the call is worth another try. The mailbox then waits in the store, and holds no slot. */
+  async #putOff({ call }: CallItem, { failure, error }: Outcome & { failure: object }): Promise<boolean> {
+    const host = this.#host
+    const box = this.#box
+    const now = host.clock.now()
+    const failures = { count: (this.#failures?.count ?? 0) + 1, since: this.#failures?.since ?? now }
+    if (now - failures.since > GIVE_UP_MS) return false
+    let waitMs = backoffMs(failures.count, LONGEST_BACKOFF_MS)
+    if (failure.kind === 'flood') waitMs = failure.waitMs
+    else if (failure.kind === 'upgraded' && String(call.payload.chat_id) === String(chatOf(box.name)?.chatId)) {
+      this.upgraded = true
+      const entry = sealEntry({ kind: 'move', to: failure.chatId })
+      await this.#insist(() => host.post([{ mailbox: box.name, entry, id: 'move' }]))
+    } else if (failure.kind !== 'transient' && failure.kind !== 'unauthorized') return false
+    host.reporter.problem('telegram', 'A call failed and will be tried again', error, {
+      chat: box.name,
+      method: call.method,
+      waitMs,
+    })
+    box.apply(new Changes().put(RECORD.backoff, { value: failures, due: now + waitMs }))
+    box.pauseOutbox(true)
+    return true
+  }
+
+  async #insist<Result>(step: () => Promise<Result>): Promise<Result | undefined> {
+    while (this.#box.held) {
+      try {
+        return await step()
+      } catch (error) {
+        if (!(error instanceof StoreAway)) throw error
+        this.#host.storeFailed(error)
+        await this.#strand.waitFor(sleep(this.#host.clock, STORE_RETRY_MS))
+      }
+    }
+    return undefined
+  }
+}

@@ -1,0 +1,20 @@
+import type { UserFromGetMe } from 'grammy/types'
+import type { Bury } from '../mailbox/dead-letters.ts'
+import type { MailboxHost } from '../mailbox/mailbox.ts'
+import type { Cells } from '../mailbox/shared-values.ts'
+import type { Slots } from '../mailbox/slots.ts'
+import type { Reporter } from '../observe/reporter.ts'
+import type { Append, AppendResult } from '../store/contract.ts'
+import type { Telegram } from '../telegram/client.ts'
+
+/** What delivery needs of the worker. */
+export interface DeliveryHost extends MailboxHost {
+  readonly me: UserFromGetMe
+  readonly telegram: Telegram
+  readonly cells: Cells
+  readonly reporter: Reporter
+  readonly sendSlots: Slots
+  readonly bury: Bury
+  /** Appends to other mailboxes. Throws `StoreAway`. */
+  post(appends: readonly Append[]): Promise<AppendResult[]>
+}

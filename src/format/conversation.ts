@@ -1,0 +1,98 @@
+import type { StateValue } from 'xstate'
+import type { Address } from '../address.ts'
+import type { Packed } from './codec.ts'
+import { CorruptError, seal, unseal } from './envelope.ts'
+
+// A million waiting conversations pay for every byte here, hence the one-letter keys and the tuples.
+
+export interface StoredMachine {
+  /** State value. */
+  readonly s: StateValue
+  /** Context. */
+  readonly c: Packed
+  /** The flow's version, when past 1. */
+  readonly v?: number
+  /** History: the ids of the states that each history state remembers. */
+  readonly h?: Readonly<Record<string, readonly string[]>>
+  /** Children. */
+  readonly k?: readonly StoredChild[]
+  /** The ids of invoked children that the machine stopped while their state stayed active. */
+  readonly g?: readonly string[]
+}
+
+export interface StoredChild {
+  readonly id: string
+  readonly src: string
+  readonly invoked?: true
+  readonly systemId?: string
+  readonly sync?: true
+  /** Absent while it is active. */
+  readonly status?: 'done' | 'error' | 'stopped'
+  readonly output?: Packed
+  readonly machine?: StoredMachine
+  /** The context of a child that is no machine. */
+  readonly context?: Packed
+  /** Names the run of a task. */
+  readonly run?: string
+  /** The turn that should have taken the task's result failed. */
+  readonly stalled?: true
+}
+
+/** An `after` timer of the root needs only its time and its id, less `xstate.after.`. */
+export type StoredTimer =
+  | readonly [due: number, afterId: string]
+  | readonly [due: number, id: string | null, source: readonly string[], target: readonly string[], event: Packed]
+
+export type StoredButton = readonly [name: string, value: Packed, label: string | null]
+
+/** The event buttons of one message. */
+export type StoredOffer = readonly [prompt: string, messageName: string | null, buttons: readonly StoredButton[]]
+
+/** Input that waits for a task to end: its id, and how many entries each mailbox keeps ('' is the conversation's own). */
+export type StoredHold = readonly [id: string, counts: Readonly<Record<string, number>>]
+
+export interface StoredConversation extends StoredMachine {
+  /** The flow's id. */
+  readonly f: string
+  /** The conversation's id, once something has needed one. */
+  readonly i?: string
+  /** Timers. */
+  readonly t?: readonly StoredTimer[]
+  /** Offers. */
+  readonly o?: readonly StoredOffer[]
+  /** Held input. */
+  readonly q?: StoredHold
+  /** Locale. */
+  readonly l?: string
+  /** When it expires. */
+  readonly x?: number
+  /** Where it was last spoken to, unless its key tells. */
+  readonly a?: Address
+}
+
+export const sealConversation: (stored: StoredConversation) => string = seal
+
+export function unsealConversation(text: string): StoredConversation {
+  const stored = unseal<Partial<StoredConversation>>(text)
+  const listsAreLists = [stored.t, stored.o, stored.q, stored.k].every((list) => !list || Array.isArray(list))
+  if (typeof stored.f !== 'string' || !stored.s || stored.c === undefined || !listsAreLists) {
+    throw new CorruptError('The stored record is not a conversation.')
+  }
+  return stored as StoredConversation
+}
+
+/** When the conversation must next be woken. */
+export function wakeTime({ t: timers, x: expiresAt }: StoredConversation): number | undefined {
+  let earliest = expiresAt
+  if (timers) for (const [due] of timers) earliest = Math.min(due, earliest ?? due)
+  return earliest
+}
+
+/** A conversation that could not be resumed, kept as it was. */
+export interface SetAsideRecord {
+  readonly key: string
+  readonly address: Address
+  readonly at: number
+  readonly reason: string
+  readonly record: string
+}

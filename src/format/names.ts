@@ -1,0 +1,85 @@
+import type { Address } from '../address.ts'
+import { TASK_MAILBOX_PREFIX } from '../store/contract.ts'
+import { fromKeyPart, keyPart } from './ids.ts'
+
+/** A chat's mailbox is its id. A business chat is not the bot's own chat with that id, so it adds the connection. */
+export const mailboxOf = ({ chatId, businessConnectionId }: Address): string =>
+  businessConnectionId === undefined ? String(chatId) : `${chatId}@${keyPart(businessConnectionId)}`
+
+export const guestMailbox = (chatId: number): string => `${chatId}+guest`
+
+/** The chat of a mailbox, or undefined for one that serves a query, a poll, a task or a job. */
+export function chatOf(mailbox: string): Address | undefined {
+  const [, chatId, connection] = /^(-?\d+)(?:@(.*)|\+guest)?$/s.exec(mailbox) ?? []
+  if (chatId === undefined) return undefined
+  return connection === undefined
+    ? { chatId: Number(chatId) }
+    : { chatId: Number(chatId), businessConnectionId: fromKeyPart(connection) }
+}
+
+/** A run is the mailbox that started the task, a colon and a random id. */
+export const taskMailbox = (run: string): string => TASK_MAILBOX_PREFIX + run
+
+export const starterOf = (run: string): string => run.slice(0, run.lastIndexOf(':'))
+
+/** The first character of a record's key tells what it holds. */
+export const RECORD = {
+  senderConversation: 's',
+  chatConversation: 'c',
+  /** Wakes a conversation that is kept among the shared values. The rest of the key is its key there. */
+  sharedConversation: 'x',
+  held: 'h',
+  scheduled: 'r',
+  album: 'a',
+  data: 'd',
+  messageNames: 'm',
+  backoff: 'p',
+  crashes: 'k',
+  postponed: 'w',
+  movedTo: 'v',
+  adopted: 'f',
+  setAside: 'z',
+  task: 't',
+  job: 'j',
+  broadcast: 'b',
+  broadcastPlan: 'n',
+  audience: 'u',
+  tally: 'y',
+} as const
+
+/** The sender, unless the chat is theirs, and then `.topic` or `,directMessagesTopic`. */
+export function senderKey({ chatId, userId = chatId, topicId, directMessagesTopicId }: Address): string {
+  const topic = topicId ? `.${topicId}` : directMessagesTopicId ? `,${directMessagesTopicId}` : ''
+  return `${RECORD.senderConversation}${userId === chatId ? '' : userId}${topic}`
+}
+
+export function addressOfSenderKey(chat: Address, key: string): Address | undefined {
+  const match = /^s(-?\d+)?(?:\.(\d+)|,(\d+))?$/.exec(key)
+  if (!match) return undefined
+  const [, userId, topicId, directMessagesTopicId] = match
+  return {
+    ...chat,
+    userId: userId ? Number(userId) : chat.chatId,
+    ...(topicId && { topicId: Number(topicId) }),
+    ...(directMessagesTopicId && { directMessagesTopicId: Number(directMessagesTopicId) }),
+  }
+}
+
+export const isConversationKey = (key: string): boolean =>
+  key[0] === RECORD.senderConversation || key[0] === RECORD.chatConversation
+
+/** Keys among the shared values. */
+export const SHARED = {
+  poller: 'poller',
+  workers: 'workers',
+  conversations: 'conversation:',
+  userConversation: (userId: number): string => `conversation:user:${userId}`,
+  keyedConversation: (key: string): string => `conversation:key:${keyPart(key)}`,
+  /** What authors and routing keep. */
+  data: (key: string): string => `data:${keyPart(key)}`,
+  broadcast: (id: string): string => `broadcast:${keyPart(id)}`,
+  button: (id: string): string => `button:${id}`,
+  poll: (pollId: string): string => `poll:${keyPart(pollId)}`,
+  /** With a chat, the invoice sent to that private chat; without, the last one sent to a group. */
+  invoice: (payload: string, chatId?: number): string => `invoice:${chatId ?? ''}:${keyPart(payload)}`,
+} as const

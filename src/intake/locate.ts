@@ -1,0 +1,67 @@
+import type { Chat, Message, Update, User } from 'grammy/types'
+import type { Address } from '../address.ts'
+import { keyPart } from '../format/ids.ts'
+import { guestMailbox, mailboxOf } from '../format/names.ts'
+
+/** The fields that tell where an update belongs, in whichever kinds have them. Kinds yet to come follow suit. */
+interface Payload {
+  readonly chat?: Chat
+  readonly message?: Partial<Message> | null
+  readonly from?: User
+  readonly user?: User
+  readonly sender_chat?: Chat
+  readonly actor_chat?: Chat
+  readonly source?: { readonly user?: User }
+  readonly boost?: { readonly source?: { readonly user?: User } }
+}
+
+export interface Location {
+  readonly mailbox: string
+  readonly address: Address | undefined
+}
+
+export function kindOf(update: Update): string | undefined {
+  for (const kind in update) if (kind !== 'update_id' && isObject(update[kind as keyof Update])) return kind
+  return undefined
+}
+
+const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null
+
+const payloadOf = (update: Update): Payload => (update[kindOf(update) as keyof Update] ?? {}) as Payload
+
+export function senderOf(update: Update): User | undefined {
+  const payload = payloadOf(update)
+  return payload.from ?? payload.user ?? (payload.boost?.source ?? payload.source)?.user
+}
+
+const idOf = (party: { readonly id?: unknown } | undefined): number | undefined =>
+  Number.isSafeInteger(party?.id) ? (party?.id as number) : undefined
+
+function addressOf(update: Update): Address | undefined {
+  const payload = payloadOf(update)
+  const message = (payload.message ?? payload) as Partial<Message>
+  // For an anonymous admin or a channel, `from` is a stand-in that all of them share.
+  const userId = idOf(payload.sender_chat ?? payload.actor_chat ?? senderOf(update))
+  const chatId = idOf(message.chat) ?? userId
+  if (chatId === undefined) return undefined
+  const address: { -readonly [Field in keyof Address]: Address[Field] } = { chatId, userId: userId ?? chatId }
+  // Outside a topic, `message_thread_id` is only the root of a reply thread.
+  if (message.is_topic_message) address.topicId = idOf({ id: message.message_thread_id })
+  if (message.direct_messages_topic)
+    address.directMessagesTopicId = idOf({ id: message.direct_messages_topic.topic_id })
+  if (typeof message.business_connection_id === 'string') address.businessConnectionId = message.business_connection_id
+  return address
+}
+
+/** Which mailbox an update goes to. The same update always goes to the same one, where its duplicates are caught. */
+export function locate(update: Update): Location {
+  const address = addressOf(update)
+  const pollId = update.poll?.id ?? update.poll_answer?.poll_id
+  if (pollId !== undefined) return { mailbox: `poll:${keyPart(String(pollId))}`, address }
+  // These have seconds to live, so each gets a mailbox to itself.
+  if (update.inline_query || update.shipping_query || update.pre_checkout_query) {
+    return { mailbox: `query:${update.update_id}`, address }
+  }
+  if (!address) return { mailbox: 'nowhere', address }
+  return { mailbox: update.guest_message ? guestMailbox(address.chatId) : mailboxOf(address), address }
+}

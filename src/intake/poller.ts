@@ -1,0 +1,120 @@
+import type { Api } from 'grammy'
+import type { Update } from 'grammy/types'
+import { type Clock, sleep } from '../clock.ts'
+import { STORE_RETRY_MS } from '../mailbox/mailbox.ts'
+import type { Reporter } from '../observe/reporter.ts'
+import type { SharedValues } from '../store/contract.ts'
+import { apiSignal } from '../telegram/client.ts'
+import { BadTokenError, insist } from '../telegram/insist.ts'
+import { PollingLease } from './polling-lease.ts'
+import { isUpdate } from './receive.ts'
+
+const POLL_SECONDS = 30
+const LEASE_CHECK_MS = 1000
+/** Some servers answer an empty poll at once. */
+const SHORTEST_EMPTY_POLL_MS = 100
+
+export interface PollerParts {
+  readonly api: Api
+  readonly clock: Clock
+  readonly reporter: Reporter
+  readonly shared: SharedValues
+  readonly allowedUpdates: readonly string[]
+  readonly dropPendingUpdates: boolean
+  /** Resolves once all are durable. */
+  store(updates: readonly Update[]): Promise<void>
+  storeFailed(error: unknown): void
+  /** Polling cannot go on. */
+  fail(error: Error): void
+}
+
+/** Long polling, on whichever worker holds the lease. The others stand by. */
+export class Poller {
+  readonly #parts: PollerParts
+  readonly #lease: PollingLease
+  readonly #stopped = new AbortController()
+  #polling: { readonly controller: AbortController; readonly done: Promise<void> } | undefined
+  #watching: Promise<void> | undefined
+
+  constructor(parts: PollerParts) {
+    this.#parts = parts
+    this.#lease = new PollingLease(parts.shared)
+  }
+
+  async start(): Promise<void> {
+    // A worker that takes over later must not drop what came in meanwhile.
+    await this.#checkLease(this.#parts.dropPendingUpdates)
+    this.#watching = this.#watch()
+  }
+
+  /** With `release`, a standby takes over at once. */
+  async stop(release: boolean): Promise<void> {
+    this.#stopped.abort()
+    this.#polling?.controller.abort()
+    if (!release) return
+    await Promise.all([this.#watching, this.#polling?.done])
+    await this.#lease.release().catch(this.#parts.storeFailed)
+  }
+
+  async #watch(): Promise<void> {
+    const { signal } = this.#stopped
+    for (;;) {
+      await sleep(this.#parts.clock, LEASE_CHECK_MS, signal)
+      if (signal.aborted) return
+      await this.#checkLease(false)
+    }
+  }
+
+  async #checkLease(dropPending: boolean): Promise<void> {
+    const held = await this.#lease.hold().catch(this.#parts.storeFailed)
+    if (held === false) {
+      this.#polling?.controller.abort()
+      this.#polling = undefined
+    } else if (held && !this.#polling && !this.#stopped.signal.aborted) {
+      const controller = new AbortController()
+      this.#polling = { controller, done: this.#poll(controller.signal, dropPending) }
+    }
+  }
+
+  async #poll(signal: AbortSignal, dropPending: boolean): Promise<void> {
+    const { api, clock, reporter, allowedUpdates, fail } = this.#parts
+    const persistence = { clock, reporter, signal }
+    const refused = async (error: unknown): Promise<undefined> => {
+      if (error instanceof BadTokenError) fail(error)
+      else reporter.problem('telegram', 'Telegram refused a call that polling needs', error)
+      await sleep(clock, LEASE_CHECK_MS, signal)
+    }
+    reporter.log.info({}, 'Polling for updates')
+    await insist(persistence, () => api.deleteWebhook({ drop_pending_updates: dropPending }, apiSignal(signal))).catch(
+      refused,
+    )
+    let offset: number | undefined
+    while (!signal.aborted) {
+      const startedAt = clock.now()
+      const query = { offset, timeout: POLL_SECONDS, allowed_updates: allowedUpdates as never }
+      const batch = await insist(persistence, () => api.getUpdates(query, apiSignal(signal))).catch(refused)
+      if (!Array.isArray(batch)) continue
+      const updates = batch.filter(isUpdate)
+      if (!(await this.#store(updates, signal))) return
+      // Ids can start again lower, so the offset follows the latest batch, and is dropped once it has done its work.
+      const last = updates.at(-1)
+      offset = last && last.update_id + 1
+      const tookMs = clock.now() - startedAt
+      if (!last && tookMs < SHORTEST_EMPTY_POLL_MS) await sleep(clock, SHORTEST_EMPTY_POLL_MS, signal)
+    }
+  }
+
+  /** The next poll confirms these, so there is none until they are stored. */
+  async #store(updates: readonly Update[], signal: AbortSignal): Promise<boolean> {
+    while (!signal.aborted) {
+      try {
+        if (updates.length > 0) await this.#parts.store(updates)
+        return true
+      } catch (error) {
+        this.#parts.storeFailed(error)
+        await sleep(this.#parts.clock, STORE_RETRY_MS, signal)
+      }
+    }
+    return false
+  }
+}

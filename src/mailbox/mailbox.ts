@@ -1,0 +1,236 @@
+import { type Clock, sleep } from '../clock.ts'
+import { unsealOrSkip } from '../format/envelope.ts'
+import type { Timed } from '../format/timed.ts'
+import { BATCH_SIZE, type Claim, type Commit, type CommitResult, type StoreConnection } from '../store/contract.ts'
+import { type Activity, Strand } from './activity.ts'
+import { Changes } from './changes.ts'
+import { StoreAway } from './store-away.ts'
+
+export const STORE_RETRY_MS = 250
+
+export interface MailboxHost {
+  readonly store: StoreConnection
+  readonly clock: Clock
+  readonly activity: Activity
+  /** How long after a commit began this worker may still count on its lease. */
+  readonly trustLeaseMs: number
+  storeFailed(error: unknown): void
+  alarmSet(mailbox: string, at: number): void
+}
+
+/** A leased mailbox. Changes show at once to its holder, and all that gather meanwhile share the next commit. */
+export class Mailbox {
+  readonly name: string
+  /** The entries read so far and not yet consumed. */
+  readonly inbox: string[]
+  /** The committed items read so far and not yet sent. */
+  readonly outbox: string[]
+  state: 'held' | 'released' | 'lost' = 'held'
+  outboxPaused: boolean
+  /** Called after each commit, and when the lease is lost. */
+  onChange: () => void = () => {}
+
+  readonly #host: MailboxHost
+  readonly #claim: Claim
+  readonly #records: Map<string, string | undefined>
+  #unreadOutbox: number
+  #committingOutbox = 0
+  #committingSent = 0
+  #staged = new Changes()
+  #consumed = 0
+  #sent = 0
+  #pause: boolean | undefined
+  #dirty = false
+  #confirmedAt: number
+  #committing: Promise<void> | undefined
+
+  constructor(host: MailboxHost, claim: Claim, claimedAt: number) {
+    this.#host = host
+    this.#claim = claim
+    this.name = claim.lease.mailbox
+    this.inbox = [...claim.entries]
+    this.outbox = [...claim.outbox]
+    this.outboxPaused = claim.outboxPaused
+    this.#unreadOutbox = claim.outboxLength - claim.outbox.length
+    this.#records = new Map(claim.records)
+    this.#confirmedAt = claimedAt
+  }
+
+  get held(): boolean {
+    return this.state === 'held'
+  }
+
+  get committing(): boolean {
+    return this.#committing !== undefined
+  }
+
+  get dirty(): boolean {
+    return this.#dirty
+  }
+
+  /** Whether an item has been sent whose removal is not stored yet. */
+  get sentUnconfirmed(): boolean {
+    return this.#sent + this.#committingSent > 0
+  }
+
+  get outboxLength(): number {
+    return this.outbox.length + this.#unreadOutbox + this.#committingOutbox + this.#staged.outbox.length
+  }
+
+  /** Milliseconds since the lease was last known to be ours. */
+  get age(): number {
+    return this.#host.clock.now() - this.#confirmedAt
+  }
+
+  /** False after a freeze or an outage, until a commit has shown that no one else took over. */
+  get trusted(): boolean {
+    return this.held && this.age < this.#host.trustLeaseMs
+  }
+
+  /** Makes `get` work for these keys. Undefined when it already does. */
+  load(keys: readonly string[]): Promise<void> | undefined {
+    if (this.#claim.records) return undefined
+    const missing = keys.filter((key) => !this.#records.has(key))
+    if (missing.length === 0) return undefined
+    return this.#host.store.read(this.name, missing).then((values) => {
+      for (const [index, key] of missing.entries()) if (!this.#records.has(key)) this.#records.set(key, values[index])
+    }, StoreAway.rethrow)
+  }
+
+  get(key: string): string | undefined {
+    return this.#records.get(key)
+  }
+
+  async read<Value>(key: string): Promise<Timed<Value> | undefined> {
+    await this.load([key])
+    return unsealOrSkip(this.get(key))
+  }
+
+  /** Removes the head of the inbox. */
+  consume(): void {
+    this.inbox.shift()
+    if (this.#staged.next.shift() === undefined) this.#consumed++
+    this.#dirty = true
+  }
+
+  apply({ records, alarms, outbox, next }: Changes): void {
+    const staged = this.#staged
+    for (const [key, value] of records) {
+      staged.records.set(key, value)
+      this.#records.set(key, value ?? undefined)
+    }
+    for (const [key, at] of alarms) staged.alarms.set(key, at)
+    for (const item of outbox) staged.outbox.push(item)
+    if (next.length > 0) {
+      staged.next.unshift(...next)
+      this.inbox.unshift(...next)
+    }
+    this.#dirty = true
+  }
+
+  /** Removes the head of the outbox. */
+  markSent(): void {
+    this.outbox.shift()
+    this.#sent++
+    this.#dirty = true
+  }
+
+  async clearOutbox(): Promise<void> {
+    while (this.held && this.outboxLength > 0) {
+      while (this.outbox.length > 0) this.markSent()
+      await this.commit()
+    }
+  }
+
+  pauseOutbox(paused: boolean): void {
+    this.outboxPaused = paused
+    this.#pause = paused
+    this.#dirty = true
+  }
+
+  /** Resolves once all changes so far are stored, or the lease is lost. */
+  async flush(): Promise<void> {
+    while (this.#committing) await this.#committing
+    if (!this.#dirty || !this.held) return
+    this.#committing = this.#commit(undefined)
+    await this.#committing
+  }
+
+  /** Stores the changes so far, renews the lease and reads on. While the store is away, it keeps trying. */
+  async commit(release?: Commit['release']): Promise<void> {
+    while (this.#committing) await this.#committing
+    if (!this.held) return
+    this.#committing = this.#commit(release)
+    await this.#committing
+  }
+
+  /** Stops acting for the mailbox, and leaves its lease to run out. */
+  abandon(): void {
+    if (!this.held) return
+    this.state = 'lost'
+    this.onChange()
+  }
+
+  /** Gives the lease back with no more changes, so that the next worker need not wait for it to run out. */
+  async forsake(): Promise<void> {
+    if (!this.held) return
+    this.abandon()
+    await this.#committing
+    await this.#host.store.commit(this.#claim.lease, { release: 'now' }).catch(() => {})
+  }
+
+  async #commit(release: Commit['release']): Promise<void> {
+    const { records, alarms, outbox, next } = this.#staged
+    const commit: Commit = {
+      consumed: this.#consumed,
+      prepend: next,
+      records,
+      alarms,
+      sent: this.#sent,
+      outbox,
+      pauseOutbox: this.#pause,
+      readInboxFrom: this.inbox.length < BATCH_SIZE ? this.inbox.length : undefined,
+      readOutboxFrom: this.#unreadOutbox > 0 && this.outbox.length < BATCH_SIZE ? this.outbox.length : undefined,
+      release,
+    }
+    this.#staged = new Changes()
+    this.#committingSent = this.#sent
+    this.#consumed = this.#sent = 0
+    this.#pause = undefined
+    this.#dirty = false
+    this.#committingOutbox = outbox.length
+    const strand = new Strand(this.#host.activity)
+    strand.begin()
+    const result = await this.#insist(commit, strand)
+    this.#committingOutbox = this.#committingSent = 0
+    this.#committing = undefined
+    if (this.held) this.state = result.status
+    if (result.status !== 'lost') for (const at of alarms.values()) if (at !== null) this.#host.alarmSet(this.name, at)
+    if (result.status === 'held') {
+      this.inbox.push(...result.entries)
+      if (this.#unreadOutbox === 0) for (const item of outbox) this.outbox.push(item)
+      else this.#unreadOutbox += outbox.length - result.outbox.length
+      this.outbox.push(...result.outbox)
+    }
+    this.onChange()
+    strand.end()
+  }
+
+  async #insist(commit: Commit, strand: Strand): Promise<CommitResult> {
+    const { store, clock } = this.#host
+    // A repeat may be answered from the first try, which renewed the lease only then.
+    const began = clock.now()
+    do {
+      try {
+        const result = await store.commit(this.#claim.lease, commit)
+        this.#confirmedAt = began
+        return result
+      } catch (error) {
+        if (!this.held) break
+        this.#host.storeFailed(error)
+        await strand.waitFor(sleep(clock, STORE_RETRY_MS))
+      }
+    } while (this.held)
+    return { status: 'lost' }
+  }
+}

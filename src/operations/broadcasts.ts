@@ -1,0 +1,186 @@
+import { randomUUID } from 'node:crypto'
+import { BROADCAST_KEEP_MS, NO_TALLY, type Tally } from '../delivery/tally.ts'
+import { type Entry, type Recipient, sealEntry } from '../format/entry.ts'
+import { unsealOrSkip } from '../format/envelope.ts'
+import { shortId } from '../format/ids.ts'
+import { RECORD, SHARED } from '../format/names.ts'
+import type { Timed } from '../format/timed.ts'
+import type { Replies } from '../message/index.ts'
+import type { OutgoingCall } from '../message/outgoing.ts'
+import type { Directory } from './directory.ts'
+import { type Office, type OpenOffice, toAddress } from './office.ts'
+import { renderOutside } from './outside-replies.ts'
+
+const AUDIENCE_PART = 500
+/** A lane sends one call at a time, which is about this many a second. */
+const LANE_PER_SECOND = 5
+const MAX_LANES = 50
+
+type BroadcastRecipient = number | { readonly chatId: number; readonly locale?: string }
+
+/** Whom a broadcast goes to, and how fast. */
+export interface BroadcastOptions {
+  /** Chat ids, each with its language if you know it. Default: the private chats in the directory. */
+  readonly to?: Iterable<BroadcastRecipient> | AsyncIterable<BroadcastRecipient>
+  /** Starting a broadcast with the id of an earlier one does nothing. Default: a random id. */
+  readonly id?: string
+  /** Messages a second. Telegram allows about 30. Default: 20, which leaves room for ordinary replies. */
+  readonly perSecond?: number
+}
+
+/** How far a broadcast has got, in recipients. */
+export interface BroadcastProgress {
+  readonly status: 'running' | 'done' | 'cancelled'
+  readonly total: number
+  readonly sent: number
+  /** Those who have blocked the bot. */
+  readonly blocked: number
+  readonly failed: number
+}
+
+/** One message to many chats: paced, and resumed after a crash. */
+export interface Broadcasts {
+  /** Resolves with the broadcast's id once it and its recipients are stored. */
+  start(replies: Replies, options?: BroadcastOptions): Promise<string>
+  /** Undefined for an unknown id. A broadcast is remembered for 30 days. */
+  progress(id: string): Promise<BroadcastProgress | undefined>
+  cancel(id: string): Promise<void>
+}
+
+type Summary = { readonly lanes: number; readonly total: number; readonly skipped: number; readonly cancelled?: true }
+
+const laneMailbox = (id: string, lane: number): string => `${SHARED.broadcast(id)}:${lane}`
+
+const summaryOf = async ({ cells }: Office, id: string): Promise<Summary | undefined> =>
+  (await cells.get(SHARED.broadcast(id))).value as Summary | undefined
+
+const postToLanes = (
+  office: Office,
+  id: string,
+  entries: readonly (readonly [lane: number, entry: Entry])[],
+): Promise<unknown> =>
+  office.post(
+    entries.map(([lane, entry]) => ({ mailbox: laneMailbox(id, lane), entry: sealEntry(entry), id: randomUUID() })),
+  )
+
+/** `directory` is undefined when the bot keeps none. */
+export function broadcastsOf(open: OpenOffice, directory: Directory | undefined): Broadcasts {
+  return {
+    async start(replies, { to, id = randomUUID(), perSecond = 20 } = {}) {
+      if (!(perSecond > 0 && perSecond <= 1000))
+        throw new RangeError(`The option "perSecond" is ${perSecond}. Give a number above 0, up to 1000.`)
+      if (!to && !directory)
+        throw new TypeError(
+          'The broadcast has no recipients. Give the option "to", or create the bot with "directory: true".',
+        )
+      const office = await open()
+      if (!(await summaryOf(office, id)))
+        await begin(office, { id, replies, perSecond, to: to ?? everyone(directory as Directory), directory })
+      return id
+    },
+    async progress(id) {
+      const office = await open()
+      const summary = await summaryOf(office, id)
+      if (!summary) return undefined
+      const counts = { ...NO_TALLY, blocked: summary.skipped }
+      for (let lane = 0; lane < summary.lanes; lane++) {
+        const [record] = await office.store.read(laneMailbox(id, lane), [RECORD.tally])
+        const tally = unsealOrSkip<Timed<Tally>>(record)?.value ?? NO_TALLY
+        for (const outcome of ['sent', 'blocked', 'failed'] as const) counts[outcome] += tally[outcome]
+      }
+      const done = counts.sent + counts.blocked + counts.failed >= summary.total
+      return { status: done ? 'done' : summary.cancelled ? 'cancelled' : 'running', total: summary.total, ...counts }
+    },
+    async cancel(id) {
+      const office = await open()
+      const summary = await summaryOf(office, id)
+      if (!summary) throw new Error(`There is no broadcast "${id}". Give the id that start() returned.`)
+      await postToLanes(
+        office,
+        id,
+        Array.from({ length: summary.lanes }, (_, lane) => [lane, { kind: 'abort' }]),
+      )
+      await office.cells.set(
+        SHARED.broadcast(id),
+        { ...summary, cancelled: true },
+        office.clock.now() + BROADCAST_KEEP_MS,
+      )
+    },
+  }
+}
+
+async function* everyone(directory: Directory): AsyncIterable<BroadcastRecipient> {
+  for await (const { id, type } of directory.chats()) if (type === 'private') yield id
+}
+
+interface Order extends Required<BroadcastOptions> {
+  readonly replies: Replies
+  readonly directory: Directory | undefined
+}
+
+async function begin(office: Office, { id, replies, perSecond, to, directory }: Order): Promise<void> {
+  const lanes = Array.from({ length: Math.min(MAX_LANES, Math.ceil(perSecond / LANE_PER_SECOND)) }, () => ({
+    audience: [] as string[],
+    part: [] as Recipient[],
+  }))
+  const versions: (readonly OutgoingCall[])[] = []
+  const versionByLocale = new Map<string | undefined, number>()
+  const versionFor = async (locale: string | undefined): Promise<number> => {
+    const known = versionByLocale.get(locale)
+    if (known !== undefined) return known
+    const calls = await renderCalls(office, replies, locale)
+    const same = versions.findIndex((version) => JSON.stringify(version) === JSON.stringify(calls))
+    const version = same < 0 ? versions.push(calls) - 1 : same
+    versionByLocale.set(locale, version)
+    return version
+  }
+  const storePart = async (index: number): Promise<void> => {
+    const { audience, part } = lanes[index] as (typeof lanes)[number]
+    if (part.length === 0) return
+    const key = RECORD.audience + shortId() + audience.length
+    audience.push(key)
+    await postToLanes(office, id, [[index, { kind: 'audience', key, recipients: part.splice(0) }]])
+  }
+  const seen = new Set<number>()
+  let skipped = 0
+  for await (const recipient of to) {
+    const { chatId } = toAddress(recipient)
+    if (seen.has(chatId)) continue
+    seen.add(chatId)
+    const [chat, user] = await Promise.all([directory?.chat(chatId), directory?.user(chatId)])
+    if (chat?.reachable === false) {
+      skipped++
+      continue
+    }
+    // The lane depends on the chat alone, so a start that is repeated after a crash reaches no one twice.
+    const index = Math.abs(chatId) % lanes.length
+    const version = await versionFor(
+      (typeof recipient === 'object' ? recipient.locale : undefined) ?? user?.languageCode,
+    )
+    if (lanes[index]?.part.push([chatId, version]) === AUDIENCE_PART) await storePart(index)
+  }
+  for (const index of lanes.keys()) await storePart(index)
+  const recipientsPerSecond = perSecond / lanes.length / Math.max(1, ...versions.map((calls) => calls.length))
+  const batch = Math.ceil(recipientsPerSecond / LANE_PER_SECOND)
+  const everyMs = Math.ceil((1000 * batch) / recipientsPerSecond)
+  await postToLanes(
+    office,
+    id,
+    lanes.map(({ audience }, lane) => [lane, { kind: 'broadcast', plan: { audience, versions, batch, everyMs } }]),
+  )
+  await office.cells.set(
+    SHARED.broadcast(id),
+    { lanes: lanes.length, total: seen.size, skipped },
+    office.clock.now() + BROADCAST_KEEP_MS,
+  )
+}
+
+async function renderCalls(office: Office, replies: Replies, locale: string | undefined): Promise<OutgoingCall[]> {
+  const rendered = await renderOutside(office, replies, { chatId: 1 }, locale)
+  const isPlain = ({ call, to, delayMs }: (typeof rendered)[number]): boolean =>
+    !to && !delayMs && (call.saveAs ?? call.target ?? call.notify) === undefined
+  if (rendered.length > 0 && rendered.every(isPlain)) return rendered.map(({ call }) => call)
+  throw new TypeError(
+    'A broadcast takes one or more new messages, without the options "to", "delay", "name" and "notify".',
+  )
+}

@@ -1,0 +1,174 @@
+import { randomUUID } from 'node:crypto'
+import type { AnyStateMachine, ContextFrom, InputFrom, StateValueFrom } from 'xstate'
+import type { Address } from '../address.ts'
+import { flowSettingsOf } from '../chart/flow.ts'
+import { pack } from '../format/codec.ts'
+import { type SetAsideRecord, type StoredConversation, unsealConversation } from '../format/conversation.ts'
+import { sealEntry } from '../format/entry.ts'
+import { unsealOrSkip } from '../format/envelope.ts'
+import { mailboxOf, RECORD } from '../format/names.ts'
+import type { Timed } from '../format/timed.ts'
+import { keysAt, sharedKeyOf } from '../runtime/conversation/keys.ts'
+import { openConversation } from '../runtime/conversation/open.ts'
+import { type Addressee, type Office, type OpenOffice, postTo, toAddress } from './office.ts'
+import { addressOf, allConversations, type ConversationInfo, chatRecords, infoOf } from './stored-conversations.ts'
+
+/** A conversation that could not be resumed. It is kept until it is restored or its chat is erased. */
+export interface SetAsideConversation {
+  readonly id: string
+  readonly address: Address
+  readonly at: Date
+  readonly reason: string
+  /** Undefined when the record is corrupt. */
+  readonly flow: string | undefined
+  /** The stored text, unchanged. */
+  readonly record: string
+}
+
+/** Whether this code could resume what is stored. */
+export interface ResumeCheck {
+  readonly checked: number
+  readonly failing: number
+  /** The most frequent first, each with a few of its conversations. */
+  readonly reasons: readonly {
+    readonly reason: string
+    readonly count: number
+    readonly examples: readonly Address[]
+  }[]
+}
+
+type StartOptions<Input> = { readonly id?: string | number; readonly locale?: string } & (undefined extends Input
+  ? { readonly input?: Input }
+  : { readonly input: Input })
+
+/** A bot's conversations, from outside. Changes are stored when they resolve, and take effect in the chat's order. */
+export interface Conversations {
+  /** Starts a registered flow. False when a start with this `id` came before. */
+  start<Machine extends AnyStateMachine>(
+    address: Addressee,
+    flow: Machine,
+    ...options: undefined extends InputFrom<Machine>
+      ? [StartOptions<InputFrom<Machine>>?]
+      : [StartOptions<InputFrom<Machine>>]
+  ): Promise<boolean>
+  /** The address's conversation as last committed, or with `flow`, its conversation of that flow. */
+  get(address: Addressee): Promise<ConversationInfo | undefined>
+  get<Machine extends AnyStateMachine>(
+    address: Addressee,
+    flow: Machine,
+  ): Promise<ConversationInfo<ContextFrom<Machine>, StateValueFrom<Machine>> | undefined>
+  /** Ends it without a word, with its timers and tasks. */
+  reset(address: Addressee, flow?: AnyStateMachine): Promise<void>
+  /** All that can be read, in no order, as they are stored: before any migration. */
+  list(): AsyncIterable<ConversationInfo>
+  /** Tries to resume each with this bot's flows, and changes nothing. Run it before a deploy. */
+  check(options?: { readonly onProgress?: (checked: number) => void }): Promise<ResumeCheck>
+  listSetAside(): AsyncIterable<SetAsideConversation>
+  /** Puts one back, once the code can resume it, in place of what its user has begun since. */
+  restore(id: string): Promise<void>
+}
+
+export function conversationsOf(open: OpenOffice): Conversations {
+  return {
+    async start(addressee, flow, ...[options]) {
+      const office = await open()
+      const address = toAddress(addressee)
+      if (!office.routes().flows.has(flow.id))
+        throw new Error(`Flow "${flow.id}" is not registered. Call bot.flow(machine) first.`)
+      return postTo(
+        office,
+        address,
+        { kind: 'start', address, flow: flow.id, input: pack(options?.input, 'input'), locale: options?.locale },
+        options?.id,
+      )
+    },
+    get: (async (addressee: Addressee, flow?: AnyStateMachine) =>
+      find(await open(), toAddress(addressee), flow)) as Conversations['get'],
+    async reset(addressee, flow) {
+      const address = toAddress(addressee)
+      await postTo(await open(), address, { kind: 'reset', address, flow: flow?.id }, undefined)
+    },
+    async *list() {
+      for await (const found of allConversations(await open())) {
+        let info: ConversationInfo
+        try {
+          info = infoOf(found)
+        } catch {
+          // `check` reports these.
+          continue
+        }
+        yield info
+      }
+    },
+    check: async (options) => check(await open(), options?.onProgress),
+    async *listSetAside() {
+      for await (const { mailbox, records } of chatRecords(await open())) {
+        for (const [key, text] of records) {
+          const aside = key[0] === RECORD.setAside && unsealOrSkip<Timed<SetAsideRecord>>(text)?.value
+          if (!aside) continue
+          const { address, at, reason, record } = aside
+          yield {
+            id: `${mailbox}/${key}`,
+            address,
+            at: new Date(at),
+            reason,
+            record,
+            flow: unsealOrSkip<StoredConversation>(record)?.f,
+          }
+        }
+      }
+    },
+    async restore(id) {
+      const office = await open()
+      const [, mailbox, key] = /^([^\p{Cc}]+)\/(z\w+)$/u.exec(id) ?? []
+      if (!mailbox || !key || !(await office.store.read(mailbox, [key]))[0]) {
+        throw new Error(`No conversation is set aside under the id "${id}". Take one from listSetAside().`)
+      }
+      await office.post([{ mailbox, entry: sealEntry({ kind: 'restore', key }), id: randomUUID() }])
+    },
+  }
+}
+
+async function find(
+  office: Office,
+  chat: Address,
+  flow: AnyStateMachine | undefined,
+): Promise<ConversationInfo | undefined> {
+  const { flows } = office.routes()
+  for (const key of keysAt(
+    chat,
+    [...flows.values()].map((machine) => flowSettingsOf(machine).scope),
+  )) {
+    const sharedKey = sharedKeyOf(key)
+    const record =
+      sharedKey === undefined
+        ? (await office.store.read(mailboxOf(chat), [key]))[0]
+        : (await office.cells.get(sharedKey)).value
+    if (typeof record !== 'string' || (flow && unsealConversation(record).f !== flow.id)) continue
+    // Opened, so that the context is of the version that its type describes.
+    const conversation = openConversation(flows, { key, record, chat, now: office.clock.now() })
+    return infoOf({ key, record, chat: conversation.address }, conversation.toStored())
+  }
+  return undefined
+}
+
+async function check(office: Office, onProgress: ((checked: number) => void) | undefined): Promise<ResumeCheck> {
+  const { flows } = office.routes()
+  const reasons = new Map<string, { reason: string; count: number; examples: Address[] }>()
+  let checked = 0
+  let failing = 0
+  for await (const found of allConversations(office)) {
+    try {
+      openConversation(flows, { ...found, now: office.clock.now() }).toStored()
+    } catch (error) {
+      const reason = (error as Error).message
+      const group = reasons.get(reason) ?? { reason, count: 0, examples: [] }
+      reasons.set(reason, group)
+      failing++
+      if (group.count++ < 5) group.examples.push(addressOf(found))
+    }
+    checked++
+    onProgress?.(checked)
+  }
+  return { checked, failing, reasons: [...reasons.values()].sort((one, other) => other.count - one.count) }
+}

@@ -1,0 +1,77 @@
+import type { Address } from '../address.ts'
+import { type Entry, sealEntry } from '../format/entry.ts'
+import { unsealOrSkip } from '../format/envelope.ts'
+import { chatOf } from '../format/names.ts'
+import type { DeadLetterKind, StoredLetter } from '../mailbox/dead-letters.ts'
+import type { ErrorSummary } from '../observe/reporter.ts'
+import type { Office, OpenOffice } from './office.ts'
+
+/** Something that the bot could not handle or deliver. */
+export interface DeadLetter {
+  readonly id: string
+  /** A failed turn, a refused reply, an event that nothing took, a full mailbox, a worker killer, or a corrupt entry. */
+  readonly kind: DeadLetterKind
+  readonly at: Date
+  /** Undefined for what has no chat. */
+  readonly chat: Address | undefined
+  readonly error: ErrorSummary
+  /** The update, event or call, for a person to read. Its shape is not a promise. */
+  readonly content: unknown
+}
+
+/** The bounded list of what the bot could not handle or deliver. */
+export interface DeadLetters {
+  /** Oldest first. */
+  list(): AsyncIterable<DeadLetter>
+  /** Puts it at the end of its chat's mailbox, and takes it off the list. If it fails again, it returns under a new id. */
+  replay(id: string): Promise<void>
+  discard(id: string): Promise<void>
+}
+
+export async function* storedLetters({ store }: Office): AsyncIterable<StoredLetter> {
+  for await (const text of store.deadLetters.list()) {
+    const letter = unsealOrSkip<StoredLetter>(text)
+    if (letter) yield letter
+  }
+}
+
+export function readable(text: string): unknown {
+  const entry = unsealOrSkip<Entry>(text)
+  return entry?.kind === 'send' ? { ...entry, items: entry.items.map(readable) } : (entry ?? text)
+}
+
+export const publicLetter = ({ id, kind, at, mailbox, error, entry }: StoredLetter): DeadLetter => ({
+  ...{ id, kind, error },
+  at: new Date(at),
+  chat: chatOf(mailbox),
+  content: readable(entry),
+})
+
+export function deadLettersOf(open: OpenOffice): DeadLetters {
+  const find = async (id: string): Promise<[Office, StoredLetter]> => {
+    const office = await open()
+    const letter = /^[\w-]+$/.test(id) && unsealOrSkip<StoredLetter>(await office.store.deadLetters.get(id))
+    if (!letter) throw new Error(`There is no dead letter "${id}". Take an id from the list.`)
+    return [office, letter]
+  }
+  return {
+    async *list() {
+      for await (const letter of storedLetters(await open())) yield publicLetter(letter)
+    },
+    async replay(id) {
+      const [office, { mailbox, entry: text, kind }] = await find(id)
+      const entry = unsealOrSkip<Entry>(text)
+      // A new time gives a second failure a new id, which the removal below then leaves alone.
+      const again =
+        entry?.kind === 'update' ? sealEntry({ ...entry, at: Math.max(office.clock.now(), entry.at + 1) }) : text
+      // An update that found its mailbox full has never been stored, and Telegram may have sent it again since.
+      const appendId = kind === 'overflow' && entry?.kind === 'update' ? entry.update.update_id : `replay:${id}`
+      await office.post([{ mailbox, entry: again, id: appendId }])
+      await office.store.deadLetters.remove(id)
+    },
+    async discard(id) {
+      const [office] = await find(id)
+      await office.store.deadLetters.remove(id)
+    },
+  }
+}

@@ -1,0 +1,32 @@
+import { unpack } from '../format/codec.ts'
+import { fromKeyPart } from '../format/ids.ts'
+import { SHARED } from '../format/names.ts'
+import { directoryKey, type KnownChat, type KnownUser, knownChats, knownUsers } from '../routing/index.ts'
+import type { Office, OpenOffice } from './office.ts'
+
+/** Whom the bot has seen. It is kept only with the option `directory`. */
+export interface Directory {
+  users(): AsyncIterable<KnownUser>
+  chats(): AsyncIterable<KnownChat>
+  user(id: number): Promise<KnownUser | undefined>
+  chat(id: number): Promise<KnownChat | undefined>
+}
+
+export async function readShared({ cells }: Office, key: string): Promise<unknown> {
+  const { value } = await cells.get(SHARED.data(key))
+  return value === undefined ? undefined : unpack(value)
+}
+
+export function directoryOf(open: OpenOffice): Directory {
+  async function* entries(prefix: string): AsyncIterable<readonly [string, unknown]> {
+    for await (const [key, value] of (await open()).cells.entries(SHARED.data(prefix))) {
+      yield [fromKeyPart(key.slice(SHARED.data('').length)), unpack(value)]
+    }
+  }
+  return {
+    users: () => knownUsers(entries),
+    chats: () => knownChats(entries),
+    user: async (id) => (await readShared(await open(), directoryKey('user', id))) as KnownUser | undefined,
+    chat: async (id) => (await readShared(await open(), directoryKey('chat', id))) as KnownChat | undefined,
+  }
+}

@@ -1,0 +1,84 @@
+import type { AnyActorRef, AnyEventObject, AnyMachineSnapshot, AnyStateNode } from 'xstate'
+import { childrenOf, isPromiseLogic, treeOf } from './logic.ts'
+import { ActorSystem, transitionsFor } from './system.ts'
+
+export interface TaskRun {
+  readonly id: string
+  stalled?: true
+}
+
+export const activeStates = (actor: AnyActorRef): readonly AnyStateNode[] => actor.getSnapshot()._nodes ?? []
+
+const isActive = (actor: AnyActorRef): boolean => actor.getSnapshot().status === 'active'
+
+// A catch-all must not swallow the ways out of a conversation.
+const mustBeNamed = (type: string): boolean => type.startsWith('command.') || type === 'back' || type === 'cancel'
+
+/** A conversation's actors during one turn. */
+export class LiveActor extends ActorSystem {
+  /** The run of each task that has one. A task that this turn started has none yet. */
+  readonly runs = new Map<AnyActorRef, TaskRun>()
+
+  get snapshot(): AnyMachineSnapshot {
+    return this.root.getSnapshot()
+  }
+
+  get active(): boolean {
+    return isActive(this.root)
+  }
+
+  /** Whether the turn has left or entered any state. */
+  get moved(): boolean {
+    return this.transitions.some((transition) => transition.target !== undefined)
+  }
+
+  get runningTasks(): AnyActorRef[] {
+    if (this.tasks.size === 0 || !this.active) return []
+    const running = (actor: AnyActorRef): AnyActorRef[] =>
+      this.tasks.has(actor) ? [actor] : childrenOf(actor).filter(isActive).flatMap(running)
+    return running(this.root)
+  }
+
+  /** Whether it waits for a task that will end. A callback or an observable may run for good. */
+  get busy(): boolean {
+    return this.runningTasks.some((actor) => {
+      const logic = this.tasks.get(actor)
+      return logic !== undefined && isPromiseLogic(logic) && !this.runs.get(actor)?.stalled
+    })
+  }
+
+  /** The machines that take the event. As in nested states, the innermost come first, and it bubbles up from there. */
+  takers(event: AnyEventObject, actor: AnyActorRef = this.root): AnyActorRef[] {
+    if (!isActive(actor)) return []
+    const inner = childrenOf(actor).flatMap((child) => this.takers(event, child))
+    if (inner.length > 0) return inner
+    const transitions = transitionsFor(actor, event)
+    const takes = mustBeNamed(event.type)
+      ? transitions.some(({ eventType }) => eventType !== '*')
+      : transitions.length > 0
+    return takes ? [actor] : []
+  }
+
+  /** Whether an active state has a transition for this type of event, whatever its guard says. */
+  names(type: string): boolean {
+    const covers = (descriptor: string): boolean =>
+      descriptor === type || (descriptor.endsWith('*') && `${type}.`.startsWith(descriptor.slice(0, -1)))
+    return treeOf(this.root)
+      .filter(isActive)
+      .some((actor) => activeStates(actor).some((state) => [...state.transitions.keys()].some(covers)))
+  }
+
+  /** The `meta` value of the innermost active state that has one under this key. */
+  meta(key: string): unknown {
+    let value: unknown
+    for (const actor of treeOf(this.root)) {
+      let depth = -1
+      for (const state of isActive(actor) ? activeStates(actor) : []) {
+        if (state.meta?.[key] === undefined || state.path.length < depth) continue
+        value = state.meta[key]
+        depth = state.path.length
+      }
+    }
+    return value
+  }
+}

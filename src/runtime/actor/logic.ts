@@ -1,0 +1,63 @@
+import type { AnyActorLogic, AnyActorRef, AnyMachineSnapshot, AnyStateMachine, AnyStateNode, Snapshot } from 'xstate'
+
+export const isMachine = (logic: unknown): logic is AnyStateMachine =>
+  typeof logic === 'object' && logic !== null && '__xstatenode' in logic
+
+export const isMachineSnapshot = (snapshot: Snapshot<unknown>): snapshot is AnyMachineSnapshot => 'machine' in snapshot
+
+/** Promises, callbacks and observables have effects of their own, so they run as tasks and not in the turn. */
+export const runsAsTask = (logic: AnyActorLogic): boolean => logic.start !== undefined && !isMachine(logic)
+
+const promiseLogics = new WeakMap<object, boolean>()
+
+/** XState does not mark its kinds of logic, so ask this one whether it understands a promise's result. */
+export function isPromiseLogic(logic: AnyActorLogic): boolean {
+  let answer = promiseLogics.get(logic)
+  if (answer === undefined) {
+    try {
+      answer = logic.transition({ status: 'active' }, { type: 'xstate.promise.resolve' }, {} as never).status === 'done'
+    } catch {
+      answer = false
+    }
+    promiseLogics.set(logic, answer)
+  }
+  return answer
+}
+
+/** The logic that `src` names in a machine: an actor of its `setup()`, or one written inside an `invoke`. */
+export function logicAt(machine: AnyStateMachine, src: string): AnyActorLogic | undefined {
+  const [, index, stateId] = /^xstate\.invoke\.(\d+)\.(.*)$/s.exec(src) ?? []
+  if (stateId === undefined) {
+    const { actors } = machine.implementations
+    return Object.hasOwn(actors, src) ? (actors[src] as AnyActorLogic) : undefined
+  }
+  const logic = [stateNodeAt(machine, stateId)?.config.invoke].flat()[Number(index)]?.src
+  return typeof logic === 'object' ? logic : undefined
+}
+
+export function childrenOf(actor: AnyActorRef): AnyActorRef[] {
+  const { children } = actor.getSnapshot() as { children?: Record<string, AnyActorRef | undefined> }
+  return children ? Object.values(children).filter((child) => child !== undefined) : []
+}
+
+/** The actor and all below it, parents first. */
+export const treeOf = (actor: AnyActorRef): AnyActorRef[] => [actor, ...childrenOf(actor).flatMap(treeOf)]
+
+export function actorAt(root: AnyActorRef, ids: readonly string[]): AnyActorRef | undefined {
+  let actor: AnyActorRef | undefined = root
+  for (const id of ids) actor = actor && childrenOf(actor).find((child) => child.id === id)
+  return actor
+}
+
+/** The actors from below the root down to this one. */
+export const lineOf = (actor: AnyActorRef): AnyActorRef[] => (actor._parent ? [...lineOf(actor._parent), actor] : [])
+
+export const idsOf = (actor: AnyActorRef): string[] => lineOf(actor).map(({ id }) => id)
+
+function stateNodeAt(machine: AnyStateMachine, id: string): AnyStateNode | undefined {
+  try {
+    return machine.getStateNodeById(id)
+  } catch {
+    return undefined
+  }
+}

@@ -1,0 +1,138 @@
+import {
+  type AnyActorLogic,
+  type AnyActorRef,
+  type AnyEventObject,
+  type AnyStateMachine,
+  type AnyTransitionDefinition,
+  createActor,
+  type InspectionEvent,
+  type Snapshot,
+} from 'xstate'
+import { runsAsTask } from './logic.ts'
+
+/*
+ * All that reaches past XState's public API is in this file, and test/runtime/xstate.test.ts notices when XState
+ * changes it. An actor here lives for one turn, so what outlasts a turn, timers and tasks, is taken out of its hands.
+ */
+
+export interface Timer {
+  readonly due: number
+  readonly id: string | undefined
+  readonly source: AnyActorRef
+  readonly target: AnyActorRef
+  readonly event: AnyEventObject
+}
+
+interface Internals {
+  _register(sessionId: string, actor: AnyActorRef & { logic: AnyActorLogic }): string
+  _sendInspectionEvent(event: InspectionEvent): void
+  scheduler: {
+    schedule(source: AnyActorRef, target: AnyActorRef, event: AnyEventObject, delay: number, id?: string): void
+    cancel(source: AnyActorRef, id: string): void
+    cancelAll(source: AnyActorRef): void
+  }
+}
+
+/** Changes a task's stand-in: `{ type: TASK_NEWS, snapshot: { status: 'done', output } }`. */
+export const TASK_NEWS = 'statechat.task'
+
+/** The most transitions and events that one turn may take. */
+export const MAX_STEPS = 10_000
+
+/** The root actor of a conversation, and what its system did during the turn. */
+export class ActorSystem {
+  readonly root: AnyActorRef & { start(): unknown }
+  timers: Timer[] = []
+  /** The real logic of each task, whose actor here is a stand-in. */
+  readonly tasks = new Map<AnyActorRef, AnyActorLogic>()
+  readonly sentToTasks: { readonly actor: AnyActorRef; readonly event: AnyEventObject }[] = []
+  readonly events: { readonly actor: AnyActorRef; readonly event: AnyEventObject }[] = []
+  readonly transitions: AnyTransitionDefinition[] = []
+  readonly #machine: AnyStateMachine
+  readonly #now: number
+  #steps = 0
+
+  constructor(machine: AnyStateMachine, now: number, from: { input: unknown } | { snapshot: Snapshot<unknown> }) {
+    this.#machine = machine
+    this.#now = now
+    if ('snapshot' in from) {
+      this.root = createActor(machine, from)
+      this.#takeOver(this.root)
+    } else {
+      // The first transitions run inside `createActor`, and only `inspect` is called before them.
+      const inspect = ({ actorRef }: InspectionEvent): void => this.#takeOver(actorRef as AnyActorRef)
+      this.root = createActor(machine, { input: from.input, inspect })
+    }
+    // Without a listener, XState throws a root's error outside any `try`.
+    this.root.subscribe({ error: () => {} })
+  }
+
+  /** Throws what made the flow fail, if anything has. */
+  check(): void {
+    if (this.#steps > MAX_STEPS) throw this.#endless()
+    const { status, error } = this.root.getSnapshot()
+    if (status === 'error') throw error
+  }
+
+  #takeOver(root: AnyActorRef): void {
+    const system = root.system as unknown as Internals
+    const register = system._register
+    system._register = (sessionId, actor) => {
+      if (runsAsTask(actor.logic) && !this.tasks.has(actor)) {
+        this.tasks.set(actor, actor.logic)
+        actor.logic = this.#standIn(actor)
+      }
+      return register(sessionId, actor)
+    }
+    system._sendInspectionEvent = (event) => {
+      if (event.type === '@xstate.microstep') this.transitions.push(...event._transitions)
+      else if (event.type !== '@xstate.event') return
+      else if (event.event.type !== 'xstate.init')
+        this.events.push({ actor: event.actorRef as AnyActorRef, event: event.event })
+      if (++this.#steps > MAX_STEPS) throw this.#endless()
+    }
+    system.scheduler = {
+      schedule: (source, target, event, delay, id) => {
+        const due = Math.ceil(this.#now + Math.max(0, delay))
+        if (Number.isNaN(due)) throw new RangeError(`The delay of "${event.type}" is not a number. Give milliseconds.`)
+        if (due <= Number.MAX_SAFE_INTEGER) this.timers.push({ due, id, source, target, event })
+      },
+      cancel: (source, id) => {
+        this.timers = this.timers.filter((timer) => timer.source !== source || timer.id !== id)
+      },
+      cancelAll: (source) => {
+        this.timers = this.timers.filter((timer) => timer.source !== source)
+      },
+    }
+  }
+
+  #standIn(actor: AnyActorRef): AnyActorLogic {
+    return {
+      getInitialSnapshot: () => actor.getSnapshot(),
+      getPersistedSnapshot: (snapshot) => snapshot,
+      transition: (snapshot, event) => {
+        if (event.type === TASK_NEWS) return { ...snapshot, ...event.snapshot }
+        if (event.type === 'xstate.stop') return { ...snapshot, status: 'stopped' }
+        this.sentToTasks.push({ actor, event })
+        return snapshot
+      },
+    }
+  }
+
+  #endless(): Error {
+    return new RangeError(
+      `Flow "${this.#machine.id}" did not settle within ${MAX_STEPS} steps. Look for a circle of "always" transitions, or of events that raise or send each other.`,
+    )
+  }
+}
+
+/** What a child was created with. */
+export function optionsOf(actor: AnyActorRef): { input?: unknown; systemId?: string; syncSnapshot?: boolean } {
+  return (actor as unknown as { options: ReturnType<typeof optionsOf> }).options
+}
+
+/** The transitions that an event would take now, with guards applied. Unlike `can`, it counts empty ones too. */
+export function transitionsFor(actor: AnyActorRef, event: AnyEventObject): AnyTransitionDefinition[] {
+  const snapshot = actor.getSnapshot()
+  return snapshot.machine?.getTransitionData(snapshot, event) ?? []
+}

@@ -1,0 +1,110 @@
+import type { AnyActorRef, AnyEventObject, AnyStateMachine } from 'xstate'
+import type { Address } from '../../address.ts'
+import { type FlowSettings, flowSettingsOf } from '../../chart/flow.ts'
+import type { StoredConversation, StoredHold, StoredOffer } from '../../format/conversation.ts'
+import { shortId } from '../../format/ids.ts'
+import { RECORD } from '../../format/names.ts'
+import { activeStates, type LiveActor } from '../actor/live-actor.ts'
+import { persistMachine, persistTimers } from '../actor/persist.ts'
+import { Offers } from './offers.ts'
+
+const MESSAGE_FREE_INPUT = /^(button\.|poll_answer$|callback_query$)/
+
+/** A conversation during one turn. */
+export class Conversation {
+  readonly key: string
+  readonly flow: AnyStateMachine
+  readonly settings: FlowSettings
+  readonly live: LiveActor
+  readonly offers: Offers
+  /** As the turn found it. Undefined when the turn started it. */
+  readonly stored: StoredConversation | undefined
+  readonly statesBefore: ReturnType<typeof activeStates>
+  address: Address
+  hold: StoredHold | undefined
+  locale: string | undefined
+  expiresAt: number | undefined
+  /** Whether the turn must save it. */
+  touched = false
+  #id: string | undefined
+  #stopped = false
+  #heardBefore: StoredOffer[] | undefined
+
+  constructor(key: string, flow: AnyStateMachine, live: LiveActor, address: Address, stored?: StoredConversation) {
+    this.key = key
+    this.flow = flow
+    this.settings = flowSettingsOf(flow)
+    this.live = live
+    this.address = address
+    this.stored = stored
+    this.statesBefore = stored ? activeStates(live.root) : []
+    this.offers = new Offers(stored?.o)
+    this.hold = stored?.q
+    this.locale = stored?.l
+    this.expiresAt = stored?.x
+    this.#id = stored?.i
+  }
+
+  get shared(): boolean {
+    return this.key[0] === RECORD.sharedConversation
+  }
+
+  get ended(): boolean {
+    return this.#stopped || !this.live.active
+  }
+
+  get knownId(): string | undefined {
+    return this.#id
+  }
+
+  readonly id = (): string => {
+    this.#id ??= shortId()
+    return this.#id
+  }
+
+  stop(): void {
+    this.#stopped = true
+    this.touched = true
+  }
+
+  /** What it would do with an event: give it to these actors, hold it, swallow it, or (undefined) let it pass. */
+  attitude(event: AnyEventObject, fromOutside: boolean): AnyActorRef[] | 'hold' | 'swallow' | undefined {
+    if (this.ended) return undefined
+    const takers = this.live.takers(event)
+    if (takers.length > 0) return takers
+    const isMessage = 'message' in event && event.type !== 'message' && !event.type.startsWith('command.')
+    if ((fromOutside || isMessage || MESSAGE_FREE_INPUT.test(event.type)) && this.live.busy) return 'hold'
+    return isMessage && !fromOutside && this.settings.exclusive ? 'swallow' : undefined
+  }
+
+  send(deliveries: readonly AnyActorRef[], event: AnyEventObject): void {
+    this.touched = true
+    if (this.stored?.o) this.#heardBefore ??= this.#heardOffers()
+    for (const actor of deliveries) actor.send(event)
+    this.live.check()
+  }
+
+  toStored(): StoredConversation {
+    // Buttons lapse with the last state that listened to them. A task is only a pause.
+    if (this.#heardBefore?.length && !this.live.busy) {
+      const heard = this.#heardOffers()
+      this.offers.withdraw(this.#heardBefore.filter((offer) => !heard.includes(offer)))
+    }
+    const offers = this.offers.all
+    return {
+      f: this.flow.id,
+      ...persistMachine(this.live),
+      i: this.#id,
+      t: persistTimers(this.live),
+      o: offers.length > 0 ? offers : undefined,
+      q: this.hold,
+      l: this.locale,
+      x: this.expiresAt,
+      a: this.key[0] === RECORD.senderConversation ? undefined : this.address,
+    }
+  }
+
+  #heardOffers(): StoredOffer[] {
+    return this.offers.heard((name) => this.live.names(`button.${name}`))
+  }
+}

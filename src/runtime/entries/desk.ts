@@ -1,0 +1,13 @@
+import type { Courier } from '../../delivery/courier.ts'
+import type { TurnRunner } from '../turn/runner.ts'
+import type { Stage } from '../turn/seat.ts'
+
+/** What handling an entry needs of the chat's session. */
+export interface Desk extends Stage {
+  readonly turns: TurnRunner
+  readonly courier: Courier
+  /** Lets the call in flight finish, and makes no other. */
+  stopSending(): Promise<void>
+  /** Waits this long, or until this process posts to the mailbox. Throws `TurnRestart` when the session must end. */
+  nap(ms: number): Promise<void>
+}

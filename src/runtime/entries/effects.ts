@@ -1,0 +1,28 @@
+import type { EffectsEntry } from '../../format/entry.ts'
+import type { Mailbox } from '../../mailbox/mailbox.ts'
+import type { Worker } from '../worker.ts'
+import { answerNow } from './early-answers.ts'
+
+/** Carries out what a turn ordered outside its mailbox, once that turn is safely stored. */
+export async function applyEffects(
+  worker: Worker,
+  box: Mailbox,
+  { posts, values, unlocks, answers }: EffectsEntry,
+): Promise<void> {
+  await box.flush()
+  if (!box.held) return
+  await Promise.all([
+    posts.length > 0 && worker.post(posts),
+    ...values.map(({ key, value, until }) => worker.cells.set(key, value, until)),
+  ])
+  // Last, so that the next holder of a lock comes after this turn's posts.
+  await Promise.all(unlocks.map((unlock) => worker.cells.unlock(unlock)))
+  await Promise.all(answers.map((answer) => answerNow(worker, box.name, answer)))
+  box.consume()
+}
+
+/** Lifts a lock that this mailbox took in a turn that never committed. */
+export async function strayUnlocks(worker: Worker, box: Mailbox, key: string): Promise<EffectsEntry['unlocks']> {
+  const { lock } = await worker.cells.get(key)
+  return lock?.mailbox === box.name ? [{ key, lock: lock.id }] : []
+}

@@ -1,0 +1,127 @@
+import type { Entry, UpdateEntry } from '../../format/entry.ts'
+import { NewerFormatError, unseal } from '../../format/envelope.ts'
+import { chatOf, mailboxOf, RECORD } from '../../format/names.ts'
+import { Changes } from '../../mailbox/changes.ts'
+import { ALARM_PREFIX } from '../../store/contract.ts'
+import { releaseInput } from '../conversation/held-input.ts'
+import { keysAt } from '../conversation/keys.ts'
+import { leaveToNewerWorker } from '../conversation/postpone.ts'
+import { Draft } from '../turn/draft.ts'
+import type { Play } from '../turn/play.ts'
+import { answerAlarm } from './alarms.ts'
+import { albumKey, gatherAlbum } from './albums.ts'
+import { beginBroadcast, endBroadcast, keepAudience } from './broadcast.ts'
+import { readdress } from './chatless.ts'
+import type { Desk } from './desk.ts'
+import { applyEffects, strayUnlocks } from './effects.ts'
+import { scheduleJob } from './jobs.ts'
+import { eventPlay, resetPlay, restorePlay, startPlay } from './outside.ts'
+import { taskPlay } from './task-news.ts'
+import { replayedTimerPlay } from './timers.ts'
+import { updatePlay } from './update.ts'
+import { adopt, isBasicGroup, move, purge, staysBehind } from './upgrade.ts'
+
+/** Handles the head of a chat's inbox. It may leave it there, behind other entries that must come first. */
+export async function handleEntry(desk: Desk, text: string): Promise<void> {
+  const { box, worker } = desk
+  const movedTo = isBasicGroup(box.name) ? (await box.read<number>(RECORD.movedTo))?.value : undefined
+  if (text.startsWith(ALARM_PREFIX)) {
+    // The supergroup has set its own alarms from the records that it took over.
+    return finish(
+      desk,
+      text,
+      movedTo === undefined ? await answerAlarm(desk, text.slice(ALARM_PREFIX.length)) : undefined,
+    )
+  }
+  const entry = unseal<Entry>(text)
+  if (movedTo !== undefined && !staysBehind(entry))
+    return finish(desk, text, draftFor(desk).post(String(movedTo), text))
+  if (entry.kind === 'update') return handleUpdate(desk, entry, text)
+  if (entry.kind === 'effects') return applyEffects(worker, box, entry)
+  if (entry.kind === 'move') return finish(desk, text, movedTo === undefined ? await move(desk, entry.to) : undefined)
+  const here = 'address' in entry ? { ...entry, address: { ...entry.address, ...chatOf(box.name) } } : entry
+  return finish(desk, text, await answerEntry(desk, here))
+}
+
+/** For an entry that made `handleEntry` throw: it is corrupt, or of a kind that this release does not know. */
+export async function discardEntry({ box, worker }: Desk, text: string, error: unknown): Promise<void> {
+  await leaveToNewerWorker(worker, box, error)
+  await worker.bury({ kind: 'corrupt', mailbox: box.name, entry: text, error })
+  box.consume()
+}
+
+const draftFor = ({ box, worker }: Desk): Draft => new Draft(box.name, worker.clock.now())
+
+const closed = (changes: Changes): Changes => (changes instanceof Draft ? changes.close() : changes)
+
+function finish({ box, turns }: Desk, text: string, answer: Play | Changes | undefined): Promise<void> | void {
+  if (answer && !(answer instanceof Changes)) return turns.take(answer, text)
+  box.consume()
+  if (answer) box.apply(closed(answer))
+}
+
+async function answerEntry(desk: Desk, entry: Entry): Promise<Play | Changes | undefined> {
+  const { box, worker } = desk
+  switch (entry.kind) {
+    case 'event':
+      return eventPlay(entry)
+    case 'task':
+      return taskPlay(entry)
+    case 'timer':
+      return replayedTimerPlay(entry)
+    case 'start':
+      return startPlay(entry)
+    case 'reset':
+      return resetPlay(entry.address, entry.flow)
+    case 'restore':
+      return restorePlay(box.name, entry.key)
+    case 'send':
+      return draftFor(desk).send(box.name, entry.items)
+    case 'replies': {
+      const draft = draftFor(desk)
+      for (const call of entry.calls) draft.queue(call, { address: entry.address })
+      return draft
+    }
+    case 'audience':
+      return keepAudience(desk, entry.key, entry.recipients)
+    case 'broadcast':
+      return beginBroadcast(desk, entry.plan)
+    case 'abort':
+      return endBroadcast(desk)
+    case 'release':
+      return releaseInput(box, entry.hold, entry.count)
+    case 'unlock':
+      return draftFor(desk).unlock(await strayUnlocks(worker, box, entry.key))
+    case 'adopt':
+      return adopt(desk, entry.from)
+    case 'purge':
+      return purge(desk)
+    case 'schedule':
+      return scheduleJob(desk, entry.schedule)
+    default:
+      throw new NewerFormatError(
+        `The entry is of the kind "${entry.kind}", which this release of statechat does not know.`,
+      )
+  }
+}
+
+async function handleUpdate(desk: Desk, entry: UpdateEntry, text: string): Promise<void> {
+  const { box, worker } = desk
+  const { message } = entry.update
+  if (message && (message.migrate_to_chat_id || message.migrate_from_chat_id) && String(message.chat.id) === box.name) {
+    const { migrate_to_chat_id: to, migrate_from_chat_id: from = 0 } = message
+    const upgrade = to ? await move(desk, to) : await adopt(desk, from)
+    if (upgrade) return box.apply(upgrade.close())
+  }
+  const play = updatePlay(box.name, entry, desk.answeredEarly)
+  if (!chatOf(box.name)) {
+    const addressed = await readdress(worker, entry)
+    if (addressed) return finish(desk, text, draftFor(desk).post(mailboxOf(addressed.address), addressed))
+  } else if (play.address) {
+    const key = albumKey(play.address)
+    const loading = box.load([key, ...keysAt(play.address, [])])
+    if (loading) await loading
+    if (gatherAlbum(box, key, entry, worker.clock.now())) return
+  }
+  return desk.turns.take(play, text)
+}

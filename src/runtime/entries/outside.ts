@@ -1,0 +1,92 @@
+import type { Address } from '../../address.ts'
+import type { OutsideEvent } from '../../chart/events.ts'
+import { unpack } from '../../format/codec.ts'
+import type { SetAsideRecord } from '../../format/conversation.ts'
+import { type EventEntry, type StartEntry, sealEntry } from '../../format/entry.ts'
+import { chatOf } from '../../format/names.ts'
+import { UnknownFlow } from '../actor/migrate.ts'
+import { sharedKeyOf } from '../conversation/keys.ts'
+import { openConversation } from '../conversation/open.ts'
+import { leaveToNewerWorker } from '../conversation/postpone.ts'
+import type { Play } from '../turn/play.ts'
+
+export function eventPlay(entry: EventEntry): Play {
+  return {
+    cause: 'event',
+    address: entry.address,
+    async run(turn) {
+      const { key, flow, conversation: id } = entry
+      const event = unpack(entry.event) as OutsideEvent
+      if (key === undefined) turn.input = entry
+      await turn.load(key === undefined ? undefined : [key])
+      const among = turn.opened.filter(
+        (candidate) =>
+          (flow ?? candidate.flow.id) === candidate.flow.id && (id ?? candidate.knownId) === candidate.knownId,
+      )
+      turn.route = `event ${event.type}`
+      if ((await turn.offer(event, among)) || key !== undefined) return
+      // It may be a payment. Keep it where someone can see it and send it again.
+      const [nearest] = among
+      const why = nearest
+        ? `Flow "${nearest.flow.id}" has no transition for it in the state ${JSON.stringify(nearest.live.snapshot.value)}.`
+        : 'The address has no conversation.'
+      const error = new Error(`Nothing took the event "${event.type}". ${why}`)
+      await turn.worker.bury({ kind: 'unhandled', mailbox: turn.box.name, entry: sealEntry(entry), error })
+    },
+  }
+}
+
+export function startPlay(entry: StartEntry): Play {
+  return {
+    cause: 'start',
+    address: entry.address,
+    async run(turn) {
+      const flow = turn.worker.flows.get(entry.flow)
+      if (!flow) {
+        const unknown = new UnknownFlow(entry.flow)
+        await leaveToNewerWorker(turn.worker, turn.box, unknown)
+        throw unknown
+      }
+      turn.locale = entry.locale
+      await turn.load()
+      await turn.start(flow, unpack(entry.input))
+    },
+  }
+}
+
+export function resetPlay(address: Address, flow: string | undefined): Play {
+  return {
+    cause: 'reset',
+    address,
+    async run(turn) {
+      await turn.load()
+      await turn.end(flow)
+    },
+  }
+}
+
+/** Puts a conversation that was set aside back, in place of whatever its sender has begun since. */
+export function restorePlay(mailbox: string, asideKey: string): Play {
+  const chat = chatOf(mailbox) ?? { chatId: 0 }
+  return {
+    cause: 'start',
+    address: chat,
+    async run(turn) {
+      const aside = (await turn.box.read<SetAsideRecord>(asideKey))?.value
+      if (!aside) return
+      const { key, record } = aside
+      const sharedKey = sharedKeyOf(key)
+      if (sharedKey !== undefined) await turn.lock(sharedKey)
+      await turn.load([key])
+      await turn.end()
+      try {
+        turn.opened.push(
+          Object.assign(openConversation(turn.worker.flows, { key, record, chat, now: turn.now }), { touched: true }),
+        )
+      } catch (cause) {
+        throw new Error(`The conversation still cannot be resumed. ${(cause as Error).message}`, { cause })
+      }
+      turn.draft.remove(asideKey).alarms.set(key, null)
+    },
+  }
+}

@@ -1,0 +1,58 @@
+import type { CallbackQuery } from 'grammy/types'
+import type { Address } from '../../address.ts'
+import type { IncomingEvent } from '../../chart/events.ts'
+import { addressOfSenderKey, chatOf, RECORD } from '../../format/names.ts'
+import { phrases, send, type Text } from '../../message/index.ts'
+import type { Press } from '../conversation/offers.ts'
+import { looksSigned, parseOffered, readSigned } from '../turn/buttons.ts'
+import type { RunningTurn } from '../turn/running-turn.ts'
+
+export function pressEvent({ update, from }: IncomingEvent, { name, value }: Press): IncomingEvent {
+  return { type: `button.${name}`, button: name, value, update, from }
+}
+
+export function turnAway(turn: RunningTurn, notice: Text = phrases.outdatedButton): void {
+  turn.route = notice === phrases.foreignButton ? "someone else's button" : 'outdated button'
+  turn.reply(send.toast(notice))
+}
+
+/** Loads the presser's conversations and looks the button up. False when the press has been dealt with. */
+export async function resolvePress(turn: RunningTurn, query: CallbackQuery): Promise<boolean> {
+  const data = typeof query.data === 'string' ? query.data : ''
+  const offered = parseOffered(data)
+  if (offered && !(await speaksFor(turn, offered.key))) {
+    turnAway(turn, phrases.foreignButton)
+    return false
+  }
+  await turn.load()
+  if (!offered && !looksSigned(data)) return true
+  const owner = offered && turn.opened.find(({ offers }) => offers.pressed(offered.promptAndMark))
+  const press = offered ? owner?.offers.pressed(offered.promptAndMark) : await readSigned(turn, data)
+  const event = press && pressEvent(turn.event as IncomingEvent, press)
+  if (press && event) {
+    turn.event = event
+    turn.addressee = owner
+    if (turn.taker() || (!offered && turn.worker.routes.hasButton(press.name))) return true
+  }
+  turnAway(turn)
+  return false
+}
+
+/** Whether the presser may act for the conversation with this key. If so, the turn takes on its address. */
+async function speaksFor(turn: RunningTurn, key: string): Promise<boolean> {
+  const chat = chatOf(turn.box.name)
+  // The key also tells the topic, which a press on an inaccessible message does not.
+  const owner = key[0] === RECORD.senderConversation && chat ? addressOfSenderKey(chat, key) : undefined
+  if (!owner || !turn.address) return true
+  if (owner.userId !== turn.address.userId && !(owner.userId === owner.chatId && (await isAdmin(turn, turn.address))))
+    return false
+  turn.address = owner
+  return true
+}
+
+/** An anonymous admin writes as the chat, but presses as themselves. */
+async function isAdmin(turn: RunningTurn, { chatId, userId }: Address): Promise<boolean> {
+  if (chatId > 0 || userId === undefined) return false
+  const member = await turn.api.getChatMember(chatId, userId).catch(() => undefined)
+  return member?.status === 'creator' || member?.status === 'administrator'
+}

@@ -1,0 +1,90 @@
+import type { AnyEventObject } from 'xstate'
+import { unpack } from '../../format/codec.ts'
+import { wakeTime } from '../../format/conversation.ts'
+import { type Entry, sealEntry } from '../../format/entry.ts'
+import { chatOf, mailboxOf, RECORD } from '../../format/names.ts'
+import { actorAt, idsOf } from '../actor/logic.ts'
+import { packWithActors } from '../actor/persist.ts'
+import type { Timer } from '../actor/system.ts'
+import type { Conversation } from '../conversation/conversation.ts'
+import type { Play } from '../turn/play.ts'
+import type { RunningTurn } from '../turn/running-turn.ts'
+
+/** Opens the conversation that an alarm is for, and takes its earliest timer, or its expiry, if that is due. */
+async function takeDue(
+  turn: RunningTurn,
+  key: string,
+): Promise<{ conversation: Conversation; timer: Timer | undefined } | undefined> {
+  const { box, draft, now } = turn
+  await turn.load([key])
+  const conversation = turn.opened.find((candidate) => candidate.key === key)
+  // The alarm that brought us here is spent, so saving must set the next one even if its time is the same.
+  draft.alarms.set(key, null)
+  if (!conversation || (conversation.shared && !(await wakesHere(turn, conversation)))) {
+    if (key[0] === RECORD.sharedConversation) draft.remove(key)
+    return undefined
+  }
+  const { live, expiresAt = Number.POSITIVE_INFINITY, stored } = conversation
+  turn.address = conversation.address = { ...conversation.address, ...chatOf(box.name) }
+  const timer = live.timers.reduce<Timer | undefined>(
+    (first, next) => (first && first.due <= next.due ? first : next),
+    undefined,
+  )
+  if (timer && timer.due <= Math.min(now, expiresAt)) live.timers.splice(live.timers.indexOf(timer), 1)
+  else if (expiresAt <= now) return { conversation, timer: undefined }
+  else {
+    conversation.touched = stored !== undefined && wakeTime(stored) !== undefined
+    return undefined
+  }
+  conversation.touched = true
+  return { conversation, timer }
+}
+
+/** A conversation that reaches across chats leaves an alarm in each. Only that of the latest counts. */
+async function wakesHere({ box }: RunningTurn, { address }: Conversation): Promise<boolean> {
+  return mailboxOf(address) === box.name || (await box.read<number>(RECORD.adopted))?.value === address.chatId
+}
+
+export function timerPlay(mailbox: string, key: string): Play {
+  const play: Play = {
+    cause: 'timer',
+    address: chatOf(mailbox),
+    async run(turn) {
+      const { conversation, timer } = (await takeDue(turn, key)) ?? {}
+      if (!conversation) return
+      play.since = timer?.due ?? conversation.expiresAt
+      if (!timer) {
+        const expired = { type: 'expired' }
+        await turn.deliver(conversation, conversation.live.takers(expired), expired)
+        return conversation.stop()
+      }
+      const event = packWithActors(conversation.live, timer.event, 'event')
+      play.replay = sealEntry({ kind: 'timer', address: conversation.address, key, target: idsOf(timer.target), event })
+      await turn.deliver(conversation, [timer.target], timer.event)
+    },
+    // A timer fires once, even into a turn that fails. Otherwise it would fail again after every later turn.
+    async amend(turn) {
+      const { conversation, timer } = (await takeDue(turn, key)) ?? {}
+      if (!timer) conversation?.stop()
+    },
+  }
+  return play
+}
+
+export function replayedTimerPlay(entry: Extract<Entry, { kind: 'timer' }>): Play {
+  return {
+    cause: 'timer',
+    address: entry.address,
+    async run(turn) {
+      await turn.load([entry.key])
+      const [conversation] = turn.opened
+      const target = conversation && actorAt(conversation.live.root, entry.target)
+      if (!conversation || !target) return
+      await turn.deliver(
+        conversation,
+        [target],
+        unpack(entry.event, (ids) => actorAt(conversation.live.root, ids)) as AnyEventObject,
+      )
+    },
+  }
+}

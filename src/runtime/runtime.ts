@@ -1,0 +1,169 @@
+import { randomUUID } from 'node:crypto'
+import { flowSettingsOf } from '../chart/flow.ts'
+import { sleep } from '../clock.ts'
+import { sealEntry } from '../format/entry.ts'
+import { Activity } from '../mailbox/activity.ts'
+import { STORE_RETRY_MS } from '../mailbox/mailbox.ts'
+import { Slots } from '../mailbox/slots.ts'
+import { StoreAway } from '../mailbox/store-away.ts'
+import { type Append, type AppendResult, laneOf } from '../store/contract.ts'
+import { jobMailbox } from './entries/jobs.ts'
+import { abilitiesOf, Peers } from './peers.ts'
+import { Supervisor } from './supervisor.ts'
+import type { Worker } from './worker.ts'
+
+/** A dead worker's mailboxes move after this long, and one beat more. */
+export const LEASE_MS = 6000
+const BEAT_MS = 1000
+/** Room for a call that starts within the lease to reach Telegram before another worker's does. */
+const TRUST_MARGIN_MS = 2000
+
+export type RuntimeParts = Pick<
+  Worker,
+  | 'store'
+  | 'cells'
+  | 'bury'
+  | 'clock'
+  | 'telegram'
+  | 'reporter'
+  | 'me'
+  | 'routes'
+  | 'flows'
+  | 'jobs'
+  | 'services'
+  | 'limits'
+  | 'translator'
+  | 'interceptTask'
+> & {
+  readonly concurrency: { readonly turns: number; readonly tasks: number; readonly sends: number }
+  /** Infinite for a test bot, whose clock leaps by days: it then has no heartbeat. */
+  readonly leaseMs: number
+}
+
+/** One running worker: its supervisor, and the heartbeat that keeps its leases. */
+export class Runtime {
+  readonly worker: Worker
+  readonly supervisor: Supervisor
+  readonly #peers: Peers
+  readonly #beats: boolean
+  readonly #over = new AbortController()
+  #joined: Promise<void> | undefined
+
+  constructor(parts: RuntimeParts) {
+    const { cells, clock, concurrency, flows } = parts
+    const scopes = [...flows.values()].map((flow) => flowSettingsOf(flow).scope)
+    this.#beats = Number.isFinite(parts.leaseMs)
+    this.#peers = new Peers(cells, clock, abilitiesOf(flows, parts.jobs))
+    this.worker = {
+      ...parts,
+      activity: new Activity(),
+      trustLeaseMs: parts.leaseMs - TRUST_MARGIN_MS,
+      sharedScopes: [...new Set(scopes)].filter((scope) => scope !== 'sender' && scope !== 'chat'),
+      turnSlots: new Slots(concurrency.turns),
+      sendSlots: new Slots(concurrency.sends),
+      quarantine: new Slots(1),
+      post: (appends) => this.#post(appends),
+      storeFailed: (error) => this.#storeFailed(error),
+      alarmSet: (mailbox, at) => this.supervisor.wakeAt(laneOf(mailbox), at),
+      peerRuns: (name, version) => this.#peers.anyRuns(name, version),
+      repliesSent: (mailbox, signal) => this.#repliesSent(mailbox, signal),
+    }
+    // Chats that only wait for Telegram must not keep others from their turns.
+    this.supervisor = new Supervisor(this.worker, {
+      chat: concurrency.turns + concurrency.sends,
+      task: concurrency.tasks,
+    })
+    if (!this.#beats)
+      this.supervisor.onParked = (ms) => void sleep(clock, ms, this.#over.signal).then(() => this.sweep())
+  }
+
+  /** Joins the bot's workers. Mailboxes are claimed once the supervisor is started. */
+  join(): Promise<void> {
+    this.#joined ??= this.#join()
+    return this.#joined
+  }
+
+  async #join(): Promise<void> {
+    const { jobs, post, clock } = this.worker
+    const plans = [...jobs].map(([name, { schedule }]) => ({
+      mailbox: jobMailbox(name),
+      entry: sealEntry({ kind: 'schedule', schedule }),
+      id: randomUUID(),
+    }))
+    while (!this.#over.signal.aborted) {
+      try {
+        if (this.#beats) await this.#peers.stayListed()
+        if (plans.length > 0) await post(plans)
+        break
+      } catch (error) {
+        this.#storeFailed(error)
+        await sleep(clock, STORE_RETRY_MS, this.#over.signal)
+      }
+    }
+    if (this.#beats) void this.#beat()
+  }
+
+  async sweep(): Promise<void> {
+    if (this.#over.signal.aborted) return
+    await this.worker.activity.during(this.worker.store.sweep()).catch((error) => this.#storeFailed(error))
+  }
+
+  /**
+   * Finishes the turns under way. Replies and tasks get half the time, so that the calls then in flight can end and
+   * none is repeated. What is left at the deadline goes back to the store.
+   */
+  async stop(deadlineMs: number): Promise<void> {
+    const { clock } = this.worker
+    const timers = new AbortController()
+    await Promise.race([this.supervisor.enter('draining'), sleep(clock, deadlineMs / 2, timers.signal)])
+    await Promise.race([this.supervisor.enter('leaving'), sleep(clock, deadlineMs / 2, timers.signal)])
+    this.#over.abort()
+    const handOver = Promise.allSettled([this.supervisor.halt(true), this.#peers.leave()])
+    await Promise.race([handOver, sleep(clock, BEAT_MS, timers.signal)])
+    timers.abort()
+  }
+
+  /** Stops as a killed process would. With `release`, as if its leases had then run out. */
+  async halt(release: boolean): Promise<void> {
+    this.#over.abort()
+    await this.supervisor.halt(release)
+  }
+
+  async #beat(): Promise<void> {
+    const { signal } = this.#over
+    const { clock } = this.worker
+    while (!signal.aborted) {
+      // Renew first: after a pause of the whole process, our own sweep must not take our mailboxes from us.
+      const renewed = new AbortController()
+      void this.supervisor.renew(BEAT_MS / 2).then(() => renewed.abort())
+      await sleep(clock, BEAT_MS, renewed.signal)
+      await this.sweep()
+      if (!signal.aborted) await this.#peers.stayListed().catch((error) => this.#storeFailed(error))
+      await sleep(clock, BEAT_MS, signal)
+    }
+  }
+
+  async #post(appends: readonly Append[]): Promise<AppendResult[]> {
+    const { activity, store } = this.worker
+    activity.enter()
+    try {
+      const results = await store.append(appends).catch(StoreAway.rethrow)
+      for (const { mailbox } of appends) this.supervisor.posted(mailbox)
+      return results
+    } finally {
+      activity.leave()
+    }
+  }
+
+  async #repliesSent(mailbox: string, signal: AbortSignal): Promise<void> {
+    const { activity, store, clock } = this.worker
+    while (!signal.aborted && (await activity.during(store.outboxLength(mailbox).catch(() => 1))) > 0) {
+      const session = this.supervisor.sessions.get(mailbox)
+      await (session?.box.held ? session.nextChange() : sleep(clock, STORE_RETRY_MS, signal))
+    }
+  }
+
+  #storeFailed(error: unknown): void {
+    if (!this.#over.signal.aborted) this.worker.reporter.storeFailed(error, this.worker.clock.now())
+  }
+}

@@ -1,0 +1,159 @@
+import { sleep } from '../../clock.ts'
+import { Courier } from '../../delivery/courier.ts'
+import { isEffects } from '../../format/entry.ts'
+import type { Mailbox } from '../../mailbox/mailbox.ts'
+import { TurnRestart } from '../../routing/turn.ts'
+import type { Desk } from '../entries/desk.ts'
+import { answerWaitingQueries } from '../entries/early-answers.ts'
+import { discardEntry, handleEntry } from '../entries/handle.ts'
+import type { Pause } from '../turn/locks.ts'
+import { TurnRunner } from '../turn/runner.ts'
+import type { Worker } from '../worker.ts'
+import { Session } from './session.ts'
+import { handleSuspect } from './suspects.ts'
+
+/** After this many entries, or sends, the chat goes to the back of the queue, so that a flood starves no one. */
+const SHARE = 64
+/** Turns wait while this many replies are still to be sent. */
+const OUTBOX_HIGH_WATER = 256
+
+/** Runs a chat's turns in order and, beside them, sends its outbox. */
+export class ChatSession extends Session implements Desk {
+  readonly turns: TurnRunner
+  readonly courier: Courier
+  readonly answeredEarly = new Set<string>()
+  #handled = 0
+  #suspects: number
+  #handling = false
+  #drains = 0
+  #frozen = false
+  #flushPlanned = false
+  #wakeFromNap: AbortController | undefined
+
+  constructor(worker: Worker, box: Mailbox, recovered: boolean) {
+    super(worker, box)
+    this.#suspects = recovered ? box.inbox.length : 0
+    this.turns = new TurnRunner(this)
+    this.courier = new Courier(worker, box, { maySend: () => this.#maySend(), rested: () => this.changed() })
+  }
+
+  get outboxStalled(): boolean {
+    return this.courier.stalled
+  }
+
+  poke(): void {
+    this.#wakeFromNap?.abort()
+  }
+
+  async nap(ms: number): Promise<void> {
+    if (!this.box.held || this.phase !== 'serving') throw new TurnRestart('The session is ending.')
+    this.#wakeFromNap = new AbortController()
+    await this.strand.waitFor(sleep(this.worker.clock, ms, this.#wakeFromNap.signal))
+  }
+
+  async stopSending(): Promise<void> {
+    this.#frozen = true
+    while (this.courier.running) await this.strand.waitFor(this.nextChange())
+  }
+
+  async drain(pause: Pause): Promise<void> {
+    const { box, courier } = this
+    this.#drains++
+    try {
+      while (box.held && box.outboxLength > 0 && !courier.upgraded) {
+        const backoffMs = box.outboxPaused ? await courier.resume() : undefined
+        courier.nudge()
+        if (backoffMs !== undefined) await pause(this.#changeOrTime(backoffMs))
+        else if (courier.running) await pause(this.nextChange())
+        else await box.commit()
+      }
+    } finally {
+      this.#drains--
+    }
+  }
+
+  turnIsSlow(ms: number): void {
+    void this.worker.activity.during(answerWaitingQueries(this, ms))
+  }
+
+  protected async serve(): Promise<void> {
+    const { box, courier } = this
+    while (box.held) {
+      courier.nudge()
+      if (this.#mayHandle()) await this.#handle(box.inbox[0] as string)
+      else if (courier.running) await (box.dirty ? box.flush() : this.strand.waitFor(this.nextChange()))
+      else if (box.outboxLength > 0 && !box.outboxPaused && this.#maySend()) await box.commit()
+      else
+        await box.commit(
+          this.postponed ?? (box.inbox.length > 0 || !this.#maySend() || this.#spent() ? 'now' : 'if-idle'),
+        )
+    }
+    while (courier.running) await this.strand.waitFor(this.nextChange())
+  }
+
+  protected override changed(): void {
+    const { box, turns, worker } = this
+    if (box.state === 'lost') {
+      turns.interrupt(new TurnRestart('The chat has gone to another worker.'))
+      this.poke()
+    } else if (turns.reports.length > 0 && !box.dirty && !box.committing) {
+      for (const report of turns.reports.splice(0)) worker.reporter.tell('turn', report)
+    }
+    this.courier.nudge()
+    if (this.#handling) this.#flushSoon()
+    super.changed()
+  }
+
+  #spent(): boolean {
+    return this.#handled >= SHARE || this.phase !== 'serving'
+  }
+
+  #mayHandle(): boolean {
+    const { inbox, outboxPaused, outboxLength } = this.box
+    if (inbox.length === 0) return false
+    // Effects hold locks that other chats wait for.
+    if (isEffects(inbox[0])) return true
+    return !this.#spent() && !this.postponed && (outboxPaused || outboxLength < OUTBOX_HIGH_WATER)
+  }
+
+  #maySend(): boolean {
+    // A reply may speak of the turn's effects, so they come first.
+    if (this.#frozen || isEffects(this.box.inbox[0])) return false
+    return this.#drains > 0 || (this.courier.sent < SHARE && this.phase !== 'leaving')
+  }
+
+  async #handle(text: string): Promise<void> {
+    this.#handled++
+    this.#handling = true
+    this.#flushSoon()
+    try {
+      if (this.#suspects === 0 || isEffects(text)) await handleEntry(this, text)
+      else {
+        await handleSuspect(this, text, () => handleEntry(this, text))
+        if (!this.box.inbox.includes(text)) this.#suspects--
+      }
+    } catch (error) {
+      const retry = error instanceof TurnRestart ? Promise.reject(error) : discardEntry(this, text, error)
+      await retry.catch((reason) => this.putOff(reason))
+    }
+    this.#handling = false
+  }
+
+  /** Turns that end within one turn of the event loop share a commit. A slower one does not hold up those before it. */
+  #flushSoon(): void {
+    if (this.#flushPlanned || !this.box.dirty) return
+    this.#flushPlanned = true
+    this.worker.activity.enter()
+    setImmediate(() => {
+      this.#flushPlanned = false
+      if (this.#handling) void this.box.flush()
+      this.worker.activity.leave()
+    })
+  }
+
+  async #changeOrTime(ms: number): Promise<void> {
+    const changed = new AbortController()
+    void this.nextChange().then(() => changed.abort())
+    await sleep(this.worker.clock, ms, changed.signal)
+  }
+}

@@ -1,0 +1,72 @@
+import { sleep } from '../../clock.ts'
+import { Strand } from '../../mailbox/activity.ts'
+import { type Mailbox, STORE_RETRY_MS } from '../../mailbox/mailbox.ts'
+import { StoreAway } from '../../mailbox/store-away.ts'
+import { TurnRestart } from '../../routing/turn.ts'
+import { POSTPONE_MS, Postponed } from '../conversation/postpone.ts'
+import type { Worker } from '../worker.ts'
+
+/** How far a stop has got. While `'draining'`, what has begun is finished. While `'leaving'`, only what is in flight. */
+export type Phase = 'serving' | 'draining' | 'leaving'
+
+/** A worker's hold on one mailbox, from its claim to its release. */
+export abstract class Session {
+  readonly worker: Worker
+  readonly box: Mailbox
+  readonly strand: Strand
+  /** Resolves when the session has ended and nothing of it is in flight. */
+  done: Promise<void> = Promise.resolve()
+  /** Set when the mailbox is left to a newer worker. */
+  postponed: { readonly forMs: number } | undefined
+  protected phase: Phase = 'serving'
+  #waiters: (() => void)[] = []
+
+  constructor(worker: Worker, box: Mailbox) {
+    this.worker = worker
+    this.box = box
+    this.strand = new Strand(worker.activity)
+    box.onChange = () => this.changed()
+  }
+
+  /** `before` is a session that this worker lost the same mailbox from, and whose last call may still be in flight. */
+  begin(before: Session | undefined, ended: () => void): void {
+    this.strand.begin()
+    this.done = (before ? this.strand.waitFor(before.done).then(() => this.serve()) : this.serve())
+      .catch((error) => {
+        this.worker.reporter.problem('internal', 'A mailbox failed unexpectedly', error, { chat: this.box.name })
+        this.box.abandon()
+      })
+      .then(() => {
+        ended()
+        this.strand.end()
+      })
+  }
+
+  enter(phase: Phase): void {
+    this.phase = phase
+    this.changed()
+  }
+
+  /** This process has just posted to the mailbox. */
+  abstract poke(): void
+
+  /** Resolves at the next commit, end of sending, or change of phase. */
+  nextChange(): Promise<void> {
+    return new Promise((resolve) => this.#waiters.push(resolve))
+  }
+
+  protected abstract serve(): Promise<void>
+
+  protected changed(): void {
+    if (this.#waiters.length > 0) for (const wake of this.#waiters.splice(0)) wake()
+  }
+
+  /** Deals with an error after which the entry is to be tried again. Throws any other. */
+  protected async putOff(error: unknown): Promise<void> {
+    if (!(error instanceof TurnRestart)) throw error
+    if (error instanceof Postponed) this.postponed = { forMs: POSTPONE_MS }
+    if (!(error instanceof StoreAway) || !this.box.held) return
+    this.worker.storeFailed(error)
+    await this.strand.waitFor(sleep(this.worker.clock, STORE_RETRY_MS))
+  }
+}

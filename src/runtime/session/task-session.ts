@@ -1,0 +1,209 @@
+import { randomUUID } from 'node:crypto'
+import type { AnyActorLogic, AnyEventObject } from 'xstate'
+import { taskDefinitionOf } from '../../chart/task.ts'
+import { pack, unpack } from '../../format/codec.ts'
+import { type Entry, type RunEntry, sealEntry, type TaskNews } from '../../format/entry.ts'
+import { unsealOrSkip } from '../../format/envelope.ts'
+import { RECORD, starterOf } from '../../format/names.ts'
+import { Changes } from '../../mailbox/changes.ts'
+import type { Mailbox } from '../../mailbox/mailbox.ts'
+import type { TaskReport } from '../../observe/reports.ts'
+import { ALARM_PREFIX, TASK_MAILBOX_PREFIX } from '../../store/contract.ts'
+import { isMachine, logicAt } from '../actor/logic.ts'
+import { UnknownFlow } from '../actor/migrate.ts'
+import { leaveToNewerWorker } from '../conversation/postpone.ts'
+import { attemptTask } from '../tasks/attempt.ts'
+import { storeError } from '../tasks/stored-error.ts'
+import { checkSize } from '../turn/data.ts'
+import type { Worker } from '../worker.ts'
+import { Session } from './session.ts'
+
+const LONGEST_RETRY_DELAY_MS = 3_600_000
+/** A task that is running whenever its worker dies, this many times in a row, is taken to be the cause. */
+export const MAX_TASK_CRASHES = 10
+
+interface Progress {
+  readonly run: RunEntry
+  readonly attempt: number
+  readonly crashes: number
+}
+
+const ABORT = sealEntry({ kind: 'abort' })
+
+/**
+ * Runs one task. Its entry stays at the head of its mailbox until the result has been posted to the chat, so the task
+ * moves to another worker as any unfinished mailbox does. An abort comes as an entry behind it.
+ */
+export class TaskSession extends Session {
+  readonly #id: string
+  #recovered: boolean
+  #controller: AbortController | undefined
+  #receiver: ((event: AnyEventObject) => void) | undefined
+  #told: Promise<void> = Promise.resolve()
+
+  constructor(worker: Worker, box: Mailbox, recovered: boolean) {
+    super(worker, box)
+    this.#id = box.name.slice(TASK_MAILBOX_PREFIX.length)
+    this.#recovered = recovered
+  }
+
+  poke(): void {
+    void this.box.commit()
+  }
+
+  protected async serve(): Promise<void> {
+    const { box } = this
+    while (box.held) {
+      const [head] = box.inbox
+      if (head === undefined) await box.commit('if-idle')
+      else if (this.postponed || this.phase !== 'serving') await box.commit(this.postponed ?? 'now')
+      else await this.#handle(head).catch((error) => this.putOff(error))
+    }
+  }
+
+  protected override changed(): void {
+    const { box } = this
+    if (this.#interrupted()) this.#controller?.abort(new DOMException('The task was aborted.', 'AbortError'))
+    else if (this.#receiver && box.inbox.length > 1) {
+      const [head, ...rest] = box.inbox
+      for (let count = box.inbox.length; count > 0; count--) box.consume()
+      const changes = new Changes()
+      changes.next.push(head as string)
+      box.apply(changes)
+      for (const entry of rest.map((text) => unsealOrSkip<Entry>(text))) {
+        if (entry?.kind === 'forward') this.#receiver(unpack(entry.event) as AnyEventObject)
+      }
+    }
+    super.changed()
+  }
+
+  #interrupted(): boolean {
+    return !this.box.held || this.phase === 'leaving' || this.box.inbox.includes(ABORT)
+  }
+
+  async #handle(head: string): Promise<void> {
+    const { box } = this
+    const entry = unsealOrSkip<Entry>(head)
+    const stored = (await box.read<Progress>(RECORD.task))?.value
+    const progress =
+      entry?.kind === 'run'
+        ? (stored ?? { run: entry, attempt: 1, crashes: 0 })
+        : head.startsWith(ALARM_PREFIX) && stored
+    if (box.inbox.includes(ABORT)) this.#finish()
+    else if (progress) await this.#run(progress)
+    else box.consume()
+  }
+
+  async #run(progress: Progress): Promise<void> {
+    const { box, worker } = this
+    const { run, attempt } = progress
+    const crashes = progress.crashes + (this.#recovered ? 1 : 0)
+    const logic = await this.#logicOf(run)
+    if (this.#recovered) {
+      this.#recovered = false
+      box.apply(new Changes().put<Progress>(RECORD.task, { value: { run, attempt, crashes } }))
+      await box.flush()
+    }
+    if (this.#interrupted()) return
+    const task = run.sources.at(-1) as string
+    const startedAt = worker.clock.now()
+    const report = (outcome: TaskReport['outcome']): void =>
+      worker.reporter.tell('task', {
+        flow: run.flow,
+        task,
+        address: run.address,
+        attempt,
+        durationMs: worker.clock.now() - startedAt,
+        outcome,
+      })
+    let retries = 0
+    let news: TaskNews
+    try {
+      if (!logic) throw new Error(`Flow "${run.flow}" no longer has the task "${task}".`)
+      if (crashes >= MAX_TASK_CRASHES)
+        throw new Error(`The worker died ${crashes} times while it ran the task "${task}".`)
+      retries = taskDefinitionOf(logic)?.retries ?? 0
+      const output = await this.#attempt(progress, logic)
+      // Running it again would not make its result storable.
+      retries = 0
+      news = { output: pack(output, `The task "${task}": output`) }
+      checkSize(JSON.stringify(news), `The output of the task "${task}"`, worker.limits.snapshotBytes)
+    } catch (error) {
+      if (this.#interrupted()) return report('aborted')
+      worker.reporter.problem('task', 'A task failed', error, {
+        chat: starterOf(this.#id),
+        flow: run.flow,
+        task,
+        attempt,
+      })
+      if (logic && attempt <= retries) {
+        const delayMs = Math.min(
+          LONGEST_RETRY_DELAY_MS,
+          (taskDefinitionOf(logic)?.retryDelayMs ?? 0) * 2 ** Math.min(attempt - 1, 32),
+        )
+        box.consume()
+        box.apply(
+          new Changes().put<Progress>(RECORD.task, {
+            value: { run, attempt: attempt + 1, crashes: 0 },
+            due: worker.clock.now() + delayMs,
+          }),
+        )
+        return report('retrying')
+      }
+      news = { error: storeError(worker.reporter, error) }
+    }
+    await this.#tell(run, news, this.#id)
+    report('error' in news ? 'failed' : 'done')
+    this.#finish()
+  }
+
+  async #attempt({ run, attempt }: Progress, logic: AnyActorLogic): Promise<unknown> {
+    this.#controller = new AbortController()
+    try {
+      return await attemptTask({
+        worker: this.worker,
+        strand: this.strand,
+        run,
+        logic,
+        attempt,
+        idempotencyKey: this.#id.slice(this.#id.lastIndexOf(':') + 1),
+        controller: this.#controller,
+        tell: (news) => void this.worker.activity.during(this.#tell(run, news, randomUUID())),
+        listen: (receiver) => {
+          this.#receiver = receiver
+          this.changed()
+        },
+      })
+    } finally {
+      this.#receiver = undefined
+    }
+  }
+
+  async #logicOf({ flow, sources }: RunEntry): Promise<AnyActorLogic | undefined> {
+    let logic: AnyActorLogic | undefined = this.worker.flows.get(flow)
+    for (const src of sources) logic = isMachine(logic) ? logicAt(logic, src) : undefined
+    if (!logic) await leaveToNewerWorker(this.worker, this.box, new UnknownFlow(`${flow} ${sources.join(' ')}`))
+    return logic
+  }
+
+  /** Posts to the conversation, in order, for as long as that takes. */
+  #tell({ address, key }: RunEntry, news: TaskNews, id: string): Promise<void> {
+    const append = {
+      mailbox: starterOf(this.#id),
+      entry: sealEntry({ kind: 'task', address, key, run: this.#id, news }),
+      id,
+    }
+    this.#told = this.#told.then(async () => {
+      while (this.box.held) {
+        if (await this.worker.post([append]).catch((error) => this.putOff(error))) return
+      }
+    })
+    return this.#told
+  }
+
+  #finish(): void {
+    const { box } = this
+    while (box.inbox.length > 0) box.consume()
+    box.apply(new Changes().remove(RECORD.task).remove(RECORD.postponed))
+  }
+}

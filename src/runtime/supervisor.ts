@@ -1,0 +1,157 @@
+import { Mailbox, STORE_RETRY_MS } from '../mailbox/mailbox.ts'
+import { type Claim, type Lane, laneOf } from '../store/contract.ts'
+import { ChatSession } from './session/chat-session.ts'
+import type { Phase, Session } from './session/session.ts'
+import { TaskSession } from './session/task-session.ts'
+import type { Worker } from './worker.ts'
+
+/** Small enough that other workers get their share, and that one batch does not block the event loop for long. */
+const CLAIM_BATCH = 128
+
+interface LaneState {
+  /** The most sessions at once. */
+  readonly limit: number
+  open: number
+  /** The store may have work that has not been claimed. */
+  wanted: boolean
+  claiming: Promise<void> | undefined
+  alarm: { readonly at: number; readonly cancel: () => void } | undefined
+}
+
+const laneState = (limit: number): LaneState => ({
+  limit,
+  open: 0,
+  wanted: false,
+  claiming: undefined,
+  alarm: undefined,
+})
+
+/** Claims mailboxes that have work, as many as its limits allow, and runs a session for each. */
+export class Supervisor {
+  /** Called when a session has parked its mailbox, which only a sweep wakes again. */
+  onParked: (ms: number) => void = () => {}
+  readonly #worker: Worker
+  readonly #lanes: Readonly<Record<Lane, LaneState>>
+  readonly #sessions = new Map<string, Session>()
+  #claims = false
+  #phase: Phase = 'serving'
+
+  constructor(worker: Worker, limits: Readonly<Record<Lane, number>>) {
+    this.#worker = worker
+    this.#lanes = { chat: laneState(limits.chat), task: laneState(limits.task) }
+  }
+
+  get sessions(): ReadonlyMap<string, Session> {
+    return this.#sessions
+  }
+
+  start(): void {
+    this.#claims = this.#phase === 'serving'
+    this.wake('chat')
+    this.wake('task')
+  }
+
+  wake(lane: Lane): void {
+    const state = this.#lanes[lane]
+    state.wanted = true
+    this.#fill(lane, state)
+  }
+
+  /** Resolves when no claim is under way. */
+  async claimed(): Promise<void> {
+    const { chat, task } = this.#lanes
+    while (chat.claiming || task.claiming) await Promise.all([chat.claiming, task.claiming])
+  }
+
+  posted(mailbox: string): void {
+    this.#sessions.get(mailbox)?.poke()
+    this.wake(laneOf(mailbox))
+  }
+
+  /** One JS timer for each lane stands for all of its stored alarms. */
+  wakeAt(lane: Lane, at: number): void {
+    const state = this.#lanes[lane]
+    if (!this.#claims || (state.alarm && state.alarm.at <= at)) return
+    const { clock } = this.#worker
+    state.alarm?.cancel()
+    const cancel = clock.after(at - clock.now(), () => {
+      state.alarm = undefined
+      this.wake(lane)
+    })
+    state.alarm = { at, cancel }
+  }
+
+  /** Renews the leases that nothing else has renewed lately. It also shows those sessions their new entries. */
+  async renew(olderThanMs: number): Promise<void> {
+    const due = [...this.#sessions.values()].filter(({ box }) => box.age >= olderThanMs && !box.committing)
+    await Promise.all(due.map(({ box }) => box.commit()))
+  }
+
+  /** Claims no more, and resolves when every session has ended. */
+  async enter(phase: Exclude<Phase, 'serving'>): Promise<void> {
+    this.stopClaiming()
+    this.#phase = phase
+    for (const session of this.#sessions.values()) session.enter(phase)
+    await this.claimed()
+    await Promise.all([...this.#sessions.values()].map(({ done }) => done))
+  }
+
+  /** Drops all uncommitted work at once. With `release`, other workers can take over without waiting for the leases. */
+  async halt(release: boolean): Promise<void> {
+    this.stopClaiming()
+    this.#phase = 'leaving'
+    await Promise.all([...this.#sessions.values()].map(({ box }) => (release ? box.forsake() : box.abandon())))
+  }
+
+  stopClaiming(): void {
+    this.#claims = false
+    for (const state of Object.values(this.#lanes)) {
+      state.alarm?.cancel()
+      state.alarm = undefined
+    }
+  }
+
+  #fill(lane: Lane, state: LaneState): void {
+    if (!this.#claims || !state.wanted || state.claiming || state.open >= state.limit) return
+    this.#worker.activity.enter()
+    state.claiming = this.#claim(lane, state).then(() => {
+      state.claiming = undefined
+      this.#fill(lane, state)
+      this.#worker.activity.leave()
+    })
+  }
+
+  async #claim(lane: Lane, state: LaneState): Promise<void> {
+    const { store, clock } = this.#worker
+    const limit = Math.min(CLAIM_BATCH, state.limit - state.open)
+    const claimedAt = clock.now()
+    state.wanted = false
+    try {
+      const { claims, nextAlarmAt } = await store.claim(lane, limit)
+      if (claims.length >= limit) state.wanted = true
+      if (nextAlarmAt !== undefined) this.wakeAt(lane, nextAlarmAt)
+      for (const claim of claims) this.#open(lane, state, claim, claimedAt)
+    } catch (error) {
+      this.#worker.storeFailed(error)
+      state.wanted = false
+      this.wakeAt(lane, clock.now() + STORE_RETRY_MS)
+    }
+  }
+
+  #open(lane: Lane, state: LaneState, claim: Claim, claimedAt: number): void {
+    const box = new Mailbox(this.#worker, claim, claimedAt)
+    const session = new (lane === 'chat' ? ChatSession : TaskSession)(this.#worker, box, claim.recovered)
+    const before = this.#sessions.get(box.name)
+    this.#sessions.set(box.name, session)
+    state.open++
+    if (this.#phase !== 'serving') session.enter('leaving')
+    // The store says that the earlier session no longer has it, even if that has not heard yet.
+    if (before && !before.box.committing) before.box.abandon()
+    session.begin(before, () => {
+      if (this.#sessions.get(box.name) === session) this.#sessions.delete(box.name)
+      state.open--
+      if (session.postponed) this.onParked(session.postponed.forMs)
+      this.#fill(lane, state)
+    })
+  }
+}

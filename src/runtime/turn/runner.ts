@@ -1,0 +1,134 @@
+import type { TurnReport } from '../../observe/reports.ts'
+import { TurnRestart } from '../../routing/turn.ts'
+import { Unresumable } from '../conversation/open.ts'
+import { reportOn } from '../conversation/report.ts'
+import { setAside } from '../conversation/set-aside.ts'
+import { Draft } from './draft.ts'
+import { Locks } from './locks.ts'
+import type { Play } from './play.ts'
+import { RunningTurn } from './running-turn.ts'
+import { Seat, type Stage } from './seat.ts'
+
+/** Runs one chat's turns, and keeps each failure within its turn. */
+export class TurnRunner {
+  /** Reports on turns whose changes are staged. The session passes them on once those are committed. */
+  readonly reports: TurnReport[] = []
+  readonly #stage: Stage
+  #locks: Locks
+  #seat: Seat | undefined
+
+  constructor(stage: Stage) {
+    this.#stage = stage
+    this.#locks = new Locks(stage.worker, stage.box.name)
+  }
+
+  interrupt(reason: unknown): void {
+    this.#seat?.interrupt(reason)
+  }
+
+  /** Plays the head of the inbox. It stays there when the turn has to run again. */
+  async take(play: Play, entry: string): Promise<void> {
+    const { box, worker } = this.#stage
+    try {
+      const first = await this.#attempt(play, play.run)
+      if (!first.failure) return this.#conclude(play, first.turn, first.turn, undefined)
+      const { error } = first.failure
+      if (!box.held || error instanceof TurnRestart) throw error
+      if (error instanceof Unresumable) return await this.#setAside(play, first.turn, error)
+      const fields = { ...logFields(first.turn), cause: play.cause }
+      await worker.bury({ kind: 'turn', mailbox: box.name, entry: play.replay ?? entry, error, fields })
+      this.#conclude(play, await this.#recover(play, first.turn, error), first.turn, first.failure)
+    } catch (error) {
+      const unlocks = this.#locks.surrender()
+      if (unlocks.length > 0) box.apply(new Draft(box.name, worker.clock.now()).unlock(unlocks).close())
+      if (box.held) throw error
+    }
+  }
+
+  async #attempt(play: Play, run: Play['run']): Promise<{ turn: RunningTurn; failure?: { error: unknown } }> {
+    const seat = new Seat(this.#stage, this.#locks)
+    this.#seat = seat
+    const sitting = seat.sit()
+    if (sitting) await sitting
+    const turn = new RunningTurn(seat, play.address)
+    try {
+      if (!this.#stage.box.held) throw new TurnRestart('The chat has gone to another worker.')
+      const running = this.#locks.wanted.size > 0 ? this.#lockFirst(turn).then(() => run(turn)) : run(turn)
+      if (running) await seat.limit(running)
+      turn.saveConversations()
+      turn.finish()
+      return { turn }
+    } catch (error) {
+      turn.abort(error)
+      return { turn, failure: { error } }
+    } finally {
+      seat.leave()
+    }
+  }
+
+  async #lockFirst(turn: RunningTurn): Promise<void> {
+    for (const key of [...this.#locks.wanted].sort()) await turn.lock(key)
+  }
+
+  /** Runs the error handlers on a fresh turn. If they fail too, only the play's own amends are kept. */
+  async #recover(play: Play, failed: RunningTurn, error: unknown): Promise<RunningTurn> {
+    const { worker } = this.#stage
+    const amend = async (turn: RunningTurn): Promise<void> => {
+      turn.takeOverFrom(failed)
+      await play.amend?.(turn)
+    }
+    const handle = async (turn: RunningTurn): Promise<void> => {
+      await amend(turn)
+      await turn.load()
+      await worker.routes.recover(turn, error, failed)
+    }
+    for (const run of [handle, amend]) {
+      const { turn, failure } = await this.#attempt(play, run)
+      if (!failure) return turn
+      if (failure.error instanceof TurnRestart || !turn.box.held) throw failure.error
+      worker.reporter.problem('error-handler', 'An error handler threw', failure.error, logFields(failed))
+    }
+    return (await this.#attempt(play, (turn) => turn.takeOverFrom(failed))).turn
+  }
+
+  async #setAside(play: Play, failed: RunningTurn, error: Unresumable): Promise<void> {
+    const { turn, failure } = await this.#attempt(play, (turn) => {
+      turn.locale = failed.locale
+      return setAside(turn, error)
+    })
+    if (failure) throw failure.error
+    // Text in a private chat was an answer to the conversation that is gone. Anything else runs again without it.
+    if (failed.event?.type === 'text' && (play.address?.chatId ?? 0) > 0) turn.box.consume()
+    turn.box.apply(turn.draft.unlock(this.#locks.surrender(turn.draft.sharedWrites)).close())
+  }
+
+  /** Stages `turn` in place of the entry. `first` is the turn that played the entry, whether or not it failed. */
+  #conclude(play: Play, turn: RunningTurn, first: RunningTurn, failure: TurnReport['failure']): void {
+    const { box, worker, outboxStalled } = this.#stage
+    turn.settleAnswers()
+    box.consume()
+    box.apply(turn.draft.unlock(this.#locks.surrender(turn.draft.sharedWrites)).close(outboxStalled))
+    if (this.#locks.wanted.size > 0) this.#locks = new Locks(worker, box.name)
+    if (worker.reporter.logsTurns) worker.reporter.log.debug({ ...logFields(first), cause: play.cause }, 'Turn')
+    if (!worker.reporter.watchesTurns) return
+    this.reports.push({
+      mailbox: box.name,
+      cause: play.cause,
+      update: play.update,
+      event: first.event?.type,
+      address: first.address,
+      route: first.route,
+      flow: first.flow,
+      startedAt: first.now,
+      durationMs: worker.clock.now() - first.now,
+      waitedMs: play.since === undefined ? undefined : Math.max(0, first.now - play.since),
+      failure,
+      conversations: turn.opened.filter(({ touched }) => touched).map(reportOn),
+    })
+  }
+}
+
+function logFields({ update, box, flow, route, opened }: RunningTurn): Record<string, unknown> {
+  const conversation = opened.findLast((candidate) => candidate.flow.id === flow)
+  return { update: update?.update_id, chat: box.name, route, flow, state: conversation?.live.snapshot.value }
+}

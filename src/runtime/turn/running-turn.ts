@@ -1,0 +1,232 @@
+import type { Update } from 'grammy/types'
+import type { AnyActorRef, AnyEventObject, AnyStateMachine } from 'xstate'
+import type { Address } from '../../address.ts'
+import type { IncomingEvent, OutsideEvent } from '../../chart/events.ts'
+import { flowSettingsOf } from '../../chart/flow.ts'
+import { duringStep } from '../../chart/step.ts'
+import { pack } from '../../format/codec.ts'
+import type { EventEntry, UpdateEntry } from '../../format/entry.ts'
+import { chatOf, mailboxOf, RECORD } from '../../format/names.ts'
+import { type Replies, render } from '../../message/index.ts'
+import type { ActiveConversation, Turn } from '../../routing/turn.ts'
+import { LiveActor } from '../actor/live-actor.ts'
+import { Conversation } from '../conversation/conversation.ts'
+import { holdInput } from '../conversation/held-input.ts'
+import { keyIn, keysAt, sharedKeyOf } from '../conversation/keys.ts'
+import { openConversation } from '../conversation/open.ts'
+import { save } from '../conversation/save.ts'
+import { sceneOf } from './scene.ts'
+import { TurnBase } from './turn-base.ts'
+
+const viewOf = ({ flow, live }: Conversation): ActiveConversation => ({ flow: flow.id, state: live.snapshot.value })
+
+/** One mailbox entry being applied. */
+export class RunningTurn extends TurnBase implements Turn {
+  update: Update | undefined
+  event: IncomingEvent | undefined
+  route: string | undefined
+  flow: string | undefined
+  /** The entry to keep, should a busy conversation hold this turn's input. */
+  input: UpdateEntry | EventEntry | undefined
+  /** The conversation whose button was pressed. No other gets that event. */
+  addressee: Conversation | undefined
+  /** The task whose end this turn brings, and which therefore needs no abort. */
+  finishedRun: string | undefined
+  /** All that the turn has loaded or started, narrowest scope first. */
+  readonly opened: Conversation[] = []
+
+  get conversations(): ActiveConversation[] {
+    return this.#active.map(viewOf)
+  }
+
+  get #active(): Conversation[] {
+    return this.opened.filter((conversation) => !conversation.ended)
+  }
+
+  /** Opens the conversations with these keys; by default, all of the turn's address. Undefined when it had no need to wait. */
+  load(keys?: readonly string[]): Promise<void> | undefined {
+    const chat = chatOf(this.box.name)
+    if (!chat || !this.address) return undefined
+    const wanted = keys ?? keysAt(this.address, this.worker.sharedScopes)
+    const reading = this.box.load(wanted)
+    if (reading || wanted.some((key) => key[0] === RECORD.sharedConversation))
+      return this.#loadSlowly(chat, wanted, reading)
+    for (const key of wanted) this.#open(chat, key, this.box.get(key))
+    return undefined
+  }
+
+  async #loadSlowly(chat: Address, keys: readonly string[], reading: Promise<void> | undefined): Promise<void> {
+    await reading
+    for (const key of keys) {
+      const sharedKey = sharedKeyOf(key)
+      if (sharedKey === undefined) this.#open(chat, key, this.box.get(key))
+      else {
+        // Most senders have no such conversation, and looking costs less than locking.
+        const { value, lock } = await this.worker.cells.get(sharedKey)
+        if (value !== undefined || lock) this.#open(chat, key, (await this.lock(sharedKey)).value as string | undefined)
+      }
+    }
+  }
+
+  #open(chat: Address, key: string, record: string | undefined): void {
+    if (record === undefined || this.opened.some((conversation) => conversation.key === key)) return
+    const conversation = openConversation(this.worker.flows, { key, record, chat, now: this.now })
+    this.opened.push(conversation)
+    this.locale ??= conversation.locale
+  }
+
+  /** The first conversation that wants the event, and what it would do with it. */
+  find(
+    event: AnyEventObject,
+    among = this.addressee && event === this.event ? [this.addressee] : this.opened,
+  ): { conversation: Conversation; attitude: NonNullable<ReturnType<Conversation['attitude']>> } | undefined {
+    if (among.length === 0) return undefined
+    const ownInput = event === this.event
+    const fromOutside = this.input?.kind === 'event'
+    return duringStep({ turn: this, reply: () => {}, defer: () => {} }, () => {
+      for (const conversation of among) {
+        const attitude = conversation.attitude(event, fromOutside)
+        if (attitude && (ownInput || fromOutside || Array.isArray(attitude))) return { conversation, attitude }
+      }
+      return undefined
+    })
+  }
+
+  taker(event: AnyEventObject | undefined = this.event): ActiveConversation | undefined {
+    const found = event && this.find(event)
+    return found && viewOf(found.conversation)
+  }
+
+  offer(
+    event: OutsideEvent | IncomingEvent | undefined = this.event,
+    among?: Conversation[],
+  ): Promise<boolean> | boolean {
+    const found = event && this.find(event, among)
+    if (!found) return false
+    const { conversation, attitude } = found
+    this.flow = conversation.flow.id
+    if (attitude === 'swallow') return true
+    if (attitude === 'hold') {
+      const input = this.input as UpdateEntry | EventEntry
+      holdInput(
+        this,
+        conversation,
+        input.kind === 'update' && input.update.callback_query ? { ...input, answered: true } : input,
+      )
+      return true
+    }
+    this.#spokenTo(conversation)
+    return this.deliver(conversation, attitude, event)?.then(() => true) ?? true
+  }
+
+  /** Sends an event to these actors of a conversation. Undefined when that needed no wait. */
+  deliver(
+    conversation: Conversation,
+    actors: readonly AnyActorRef[],
+    event: AnyEventObject,
+  ): Promise<void> | undefined {
+    this.flow = conversation.flow.id
+    return this.#step(() => {
+      conversation.send(actors, event)
+      return conversation
+    })
+  }
+
+  async start(requested: AnyStateMachine, input: unknown): Promise<void> {
+    const { address, worker } = this
+    const flow = worker.flows.get(requested.id)
+    if (!flow)
+      throw new Error(`Flow "${requested.id}" is not registered. Call bot.flow(machine) before the bot starts.`)
+    if (!address) throw new Error(`Flow "${flow.id}" cannot start here: this update has no chat and no user.`)
+    if (!chatOf(this.box.name)) {
+      this.draft.post(mailboxOf(address), {
+        kind: 'start',
+        address,
+        flow: flow.id,
+        input: pack(input, 'input'),
+        locale: this.locale,
+      })
+      return
+    }
+    const key = keyIn(flowSettingsOf(flow).scope, address)
+    if (key === undefined) throw new Error(`Flow "${flow.id}" cannot start here: its scope function gave no key.`)
+    const sharedKey = sharedKeyOf(key)
+    if (sharedKey !== undefined) await this.lock(sharedKey)
+    await this.load([key])
+    for (const other of this.#active) {
+      // What is the sender's alone gives way too, or it would take the new flow's input.
+      const sendersOwn = other.key[0] === RECORD.senderConversation || (address.chatId > 0 && !other.shared)
+      if (other.key === key || sendersOwn) other.stop()
+    }
+    this.flow = flow.id
+    await this.#step(() => {
+      const conversation = new Conversation(key, flow, new LiveActor(flow, this.now, { input }), address)
+      this.opened.splice(key[0] === RECORD.senderConversation ? 0 : this.opened.length, 0, conversation)
+      this.#spokenTo(conversation)
+      conversation.live.root.start()
+      conversation.live.check()
+      return conversation
+    })
+  }
+
+  async end(flow?: string): Promise<boolean> {
+    const conversation = this.#active.find((candidate) => flow === undefined || candidate.flow.id === flow)
+    conversation?.stop()
+    return conversation !== undefined
+  }
+
+  reply(replies: Replies, conversation?: Conversation): void {
+    const sender = conversation ?? { address: this.address }
+    for (const rendered of render(replies, sceneOf(this, conversation))) this.draft.queue(rendered, sender)
+  }
+
+  /** Puts the conversations that the turn changed into its draft. */
+  saveConversations(): void {
+    // Ended ones first: a new one may have taken the same key.
+    for (const conversation of this.opened)
+      if (conversation.touched && conversation.ended) save(this, conversation, this.finishedRun)
+    for (const conversation of this.opened)
+      if (conversation.touched && !conversation.ended) save(this, conversation, this.finishedRun)
+  }
+
+  /** Lets the error handlers see what the failed turn saw. */
+  takeOverFrom(failed: RunningTurn): void {
+    this.address = failed.address
+    this.update = failed.update
+    this.event = failed.event
+    this.locale = failed.locale
+    this.answered = failed.answered
+    this.draft.quiet = failed.draft.quiet
+  }
+
+  /** A query gets one answer, and a press always gets one: until then its button spins. */
+  settleAnswers(): void {
+    const { answers } = this.draft
+    const press = this.update?.callback_query
+    if (press && answers.length === 0)
+      answers.push({ method: 'answerCallbackQuery', payload: { callback_query_id: press.id } })
+    if (press || this.answered) answers.length = this.answered ? 0 : 1
+  }
+
+  #spokenTo(conversation: Conversation): void {
+    const { expireAfterMs } = conversation.settings
+    conversation.touched = true
+    conversation.address = this.address ?? conversation.address
+    conversation.expiresAt = expireAfterMs === undefined ? undefined : this.now + expireAfterMs
+  }
+
+  #step(move: () => Conversation): Promise<void> | undefined {
+    const replies: Replies[] = []
+    const deferred: ((turn: Turn) => Promise<void>)[] = []
+    const conversation = duringStep(
+      { turn: this, reply: (reply) => replies.push(reply), defer: (work) => deferred.push(work) },
+      move,
+    )
+    const conclude = (): undefined => {
+      conversation.locale = this.locale
+      if (replies.length > 0) this.reply(replies.length === 1 ? replies[0] : replies, conversation)
+    }
+    if (deferred.length === 0) return conclude()
+    return deferred.reduce((before, work) => before.then(() => work(this)), Promise.resolve()).then(conclude)
+  }
+}

@@ -1,0 +1,54 @@
+import type { AnyStateMachine } from 'xstate'
+import type { Scope } from '../chart/flow.ts'
+import type { TaskArgs } from '../chart/task.ts'
+import type { DeliveryHost } from '../delivery/host.ts'
+import type { Slots } from '../mailbox/slots.ts'
+import type { Translate } from '../message/outgoing.ts'
+import type { Routes, Turn } from '../routing/turn.ts'
+
+export interface Limits {
+  readonly mailbox: number
+  readonly snapshotBytes: number
+  /** In milliseconds. */
+  readonly turnTime: number
+}
+
+/** Stands between the runtime and each attempt at a task, so that a test can replace or hold it. */
+export type TaskInterceptor = (attempt: {
+  readonly flow: string
+  /** The name of the task in its machine's `setup()`. */
+  readonly task: string
+  readonly args: TaskArgs
+  readonly run: () => Promise<unknown>
+  /** Waits without counting as work under way. */
+  readonly idle: <Result>(event: Promise<Result>) => Promise<Result>
+}) => Promise<unknown>
+
+/** A recurring job. */
+export interface Job {
+  /** Changes when the schedule does. */
+  readonly schedule: string
+  /** The first run after `time`, given that the last was due at `due`. */
+  next(time: number, due: number): number | undefined
+  run(turn: Turn, due: number): Promise<void>
+}
+
+/** All that the sessions of one running bot share. */
+export interface Worker extends DeliveryHost {
+  readonly routes: Routes
+  readonly flows: ReadonlyMap<string, AnyStateMachine>
+  /** The scopes of its flows that reach across chats. */
+  readonly sharedScopes: readonly Scope[]
+  readonly jobs: ReadonlyMap<string, Job>
+  readonly services: unknown
+  readonly limits: Limits
+  readonly turnSlots: Slots
+  /** One at a time, for entries that were being handled when a worker died more than once. */
+  readonly quarantine: Slots
+  readonly interceptTask: TaskInterceptor | undefined
+  translator(locale: string | undefined): Translate
+  /** Resolves when the chat's queued replies have gone out, or `signal` aborts. */
+  repliesSent(mailbox: string, signal: AbortSignal): Promise<void>
+  /** Whether another live worker has the flow, at this version or a later one. */
+  peerRuns(flow: string, version: number): Promise<boolean>
+}

@@ -1,0 +1,2 @@
+export * from './emulator/index.ts'
+export { createTestBot, type TestBot, type TestBotOptions } from './test-bot.ts'
