@@ -58,6 +58,19 @@ function make(
   return { $keyboard: kind, rows, fields, ...(placeholder !== undefined && { placeholder }) }
 }
 
+/** Lays buttons out in rows of `count`. */
+function columns(buttons: readonly (Button | Nothing)[], count: number): Button[][]
+function columns(buttons: readonly (Button | Text | Nothing)[], count: number): (Button | Text)[][]
+function columns(buttons: readonly (Button | Text | Nothing)[], count: number): (Button | Text)[][] {
+  if (!Number.isInteger(count) || count < 1) {
+    throw new RangeError(`keyboard.columns was asked for ${count} columns. Give a whole number from 1.`)
+  }
+  const items = buttons.filter(isSomething)
+  return Array.from({ length: Math.ceil(items.length / count) }, (_, row) =>
+    items.slice(row * count, (row + 1) * count),
+  )
+}
+
 /**
  * Keyboards, for the option `keyboard` of a reply or a state's `meta.keyboard`.
  *
@@ -88,14 +101,5 @@ export const keyboard = {
     return make('none', [], { force_reply: true }, options)
   },
 
-  /** Lays buttons out in rows of `count`. */
-  columns<Item extends Button | Text>(buttons: readonly (Item | Nothing)[], count: number): Item[][] {
-    if (!Number.isInteger(count) || count < 1) {
-      throw new RangeError(`keyboard.columns was asked for ${count} columns. Give a whole number from 1.`)
-    }
-    const items = buttons.filter(isSomething)
-    return Array.from({ length: Math.ceil(items.length / count) }, (_, row) =>
-      items.slice(row * count, (row + 1) * count),
-    )
-  },
+  columns,
 }

@@ -129,7 +129,7 @@ export function editKeyboard(message: MessageRef, keyboard?: Keyboard, options: 
   }))
 }
 
-/** Deletes a message. It is no error if it is gone. */
+/** Deletes a message. It is no error if a named one is gone. */
 export function deleteMessage(message: MessageRef, options: CallOptions = {}): Reply {
   checkRef('send.delete', message)
   return replyOf('send.delete', options, CALL_OPTIONS, {

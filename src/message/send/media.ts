@@ -20,12 +20,12 @@ export const MEDIA_METHODS = {
 
 type Kind = keyof typeof MEDIA_METHODS
 
-interface CaptionOptions extends MarkupOption {
+export interface CaptionOptions extends MarkupOption {
   /** Up to 1024 characters. */
   readonly caption?: Text
 }
 
-interface SpoilerOption {
+export interface SpoilerOption {
   /** Blur it until it is tapped. For photos, videos and animations. */
   readonly spoiler?: boolean
 }

@@ -59,7 +59,7 @@ export const MESSAGE_OPTIONS = [
   ...CALL_OPTIONS,
 ]
 
-export function addressOf(owner: string, to: number | Address | undefined): Address | undefined {
+function addressOf(owner: string, to: number | Address | undefined): Address | undefined {
   if (to === undefined) return undefined
   const address = typeof to === 'object' ? to : { chatId: to }
   if (Number.isSafeInteger(address?.chatId) && address.chatId !== 0) return address

@@ -7,13 +7,13 @@ type WithoutRange<Entity> = Entity extends unknown ? Omit<Entity, 'offset' | 'le
 /** An entity that has yet to be given its place. */
 export type Style = WithoutRange<MessageEntity>
 
-export interface Formatted {
+interface Formatted {
   readonly $text: 'formatted'
   readonly parts: readonly Text[]
   readonly style?: Style
 }
 
-export interface DeepLink {
+interface DeepLink {
   readonly $text: 'deepLink'
   readonly query: string
   readonly label?: Text
