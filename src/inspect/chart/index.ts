@@ -1,0 +1,3 @@
+export { graphOf } from './graph.ts'
+export type { ChartGraph, ChartState, ChartTransition } from './model.ts'
+export { chartSvg } from './svg.ts'
