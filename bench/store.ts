@@ -1,13 +1,13 @@
-// Measures a store by itself, used as the runtime uses it: npx tsx test/store/measure.ts sqlite|redis [waiting]
+// Measures a store by itself, used as the runtime uses it: npx tsx bench/store.ts sqlite|redis [waiting]
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { systemClock } from '../../src/clock.ts'
-import { type Claim, type Commit, OPEN } from '../../src/store/contract.ts'
-import { redisStore } from '../../src/store/redis/index.ts'
-import { sqliteStore } from '../../src/store/sqlite/index.ts'
-import { startRedis } from '../support/redis.ts'
-import { info } from '../support/redis-server.ts'
+import { systemClock } from '../src/clock.ts'
+import { type Claim, type Commit, OPEN } from '../src/store/contract.ts'
+import { redisStore } from '../src/store/redis/index.ts'
+import { sqliteStore } from '../src/store/sqlite/index.ts'
+import { startRedis } from '../test/support/redis.ts'
+import { info } from '../test/support/redis-server.ts'
 
 const WAITING = Number(process.argv[3] ?? 100_000)
 const UPDATES = 20_000
