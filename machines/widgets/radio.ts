@@ -1,0 +1,58 @@
+import { fmt, keyboard, type Text } from 'statechat'
+import { Frame, type Moment, type View } from './frame/frame.ts'
+import { ITEM_RULES, type Item, type ItemValue, labelled, VALUE_RULE } from './frame/items.ts'
+import { given, rule } from './frame/options.ts'
+import { phrases } from './frame/phrases.ts'
+import type { FromInput, Widget, WidgetOptions } from './frame/types.ts'
+
+interface RadioOptions<Value extends ItemValue, Input> extends WidgetOptions<NoInfer<Value>, Input> {
+  readonly items: FromInput<readonly Item<Value>[], Input>
+  /** Chosen at first, if it is among the items. Default: none. */
+  readonly initial?: FromInput<NoInfer<Value> | undefined, Input>
+  /** Default: 1. */
+  readonly columns?: number
+}
+
+/**
+ * One of several items, which can be changed until "Done". Ends with its value.
+ *
+ * @example
+ * widget.radio('size', { text: 'Size?', items: ['S', 'M', { value: 'L', label: 'Large' }], initial: 'M' })
+ */
+export function radio<const Value extends ItemValue, Input = unknown>(
+  id: string,
+  options: RadioOptions<Value, Input>,
+): Widget<Value, Input> {
+  type State = Value | null
+  const frame = new Frame<State, Input, Value>('radio', id, options, {
+    ...ITEM_RULES,
+    initial: rule.fromInput(VALUE_RULE),
+  })
+  // A deploy may have taken the chosen item away.
+  const labelOf = ({ state, input }: Moment<State, Input>): Text | undefined =>
+    labelled(given(options.items, input)).find(({ value }) => value === state)?.label
+  const view: View<State, Input> = (moment) => {
+    const buttons = labelled(given(options.items, moment.input)).map(({ value, label }) =>
+      frame.button(fmt`${value === moment.state ? '🔘' : '⚪'} ${label}`, 'choose', value),
+    )
+    const done = labelOf(moment) !== undefined && frame.button(phrases.done, 'done')
+    return { rows: [...keyboard.columns(buttons, options.columns ?? 1), done] }
+  }
+
+  return frame.machine({
+    state: (input) => given(options.initial, input) ?? null,
+    initial: 'choosing',
+    states: {
+      choosing: {
+        entry: frame.show(view),
+        on: {
+          [frame.pressed('choose')]: frame.change<Value>(view, ({ state, value }) =>
+            value === state ? { notice: phrases.alreadyChosen } : { state: value },
+          ),
+          [frame.pressed('done')]: { guard: frame.when((moment) => labelOf(moment) !== undefined), target: 'done' },
+        },
+      },
+    },
+    endings: { done: frame.ending((moment) => ({ output: moment.state as Value, answer: labelOf(moment) ?? '' })) },
+  })
+}

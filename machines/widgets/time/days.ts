@@ -1,0 +1,65 @@
+import { currentChat } from 'statechat'
+import { cached } from '../frame/locale.ts'
+import type { Rule } from '../frame/options.ts'
+
+/*
+ * A day is 'YYYY-MM-DD', which sorts as it should. A month is the number of months since the year 0, so that paging
+ * is adding. All sums are in UTC, which has no daylight saving.
+ */
+
+export const DAY_MS = 86_400_000
+export const FIRST_DAY = '1000-01-01'
+export const LAST_DAY = '9999-12-31'
+
+const dayAt = (ms: number): string => new Date(ms).toISOString().slice(0, 10)
+
+export const monthOf = (day: string): number => Number(day.slice(0, 4)) * 12 + Number(day.slice(5, 7)) - 1
+
+export const yearOf = (month: number): number => Math.floor(month / 12)
+
+export const startOf = (month: number): number => Date.UTC(yearOf(month), month % 12)
+
+export function daysIn(month: number): string[] {
+  const length = (startOf(month + 1) - startOf(month)) / DAY_MS
+  return Array.from({ length }, (_, index) => dayAt(startOf(month) + index * DAY_MS))
+}
+
+const clockIn = (timeZone: string): Intl.DateTimeFormat =>
+  cached(`zone ${timeZone}`, () => new Intl.DateTimeFormat('en-US', { timeZone, dateStyle: 'medium' }))
+
+/** A day as it is, or the one that is this many days from today. */
+export function dayFrom(day: string | number, timeZone: string): string {
+  if (typeof day === 'string') return day
+  const today = Date.parse(`${clockIn(timeZone).format(currentChat().now).replace(/\s/g, ' ')} UTC`)
+  return dayAt(today + day * DAY_MS)
+}
+
+function isDay(day: unknown): boolean {
+  if (typeof day !== 'string') return Number.isInteger(day) && Math.abs(Number(day)) <= 100_000
+  return /^[1-9]\d{3}-\d\d-\d\d$/.test(day) && !Number.isNaN(Date.parse(day)) && dayAt(Date.parse(day)) === day
+}
+
+function isZone(zone: unknown): boolean {
+  try {
+    return typeof zone === 'string' && clockIn(zone) !== undefined
+  } catch {
+    return false
+  }
+}
+
+export const DAY_RULE: Rule = { fits: isDay, expected: "a date such as '2030-12-31', or a number of days from today" }
+
+export const ZONE_RULE: Rule = { fits: isZone, expected: "a time zone, such as 'Europe/Berlin'" }
+
+interface WeekInfo {
+  readonly weekInfo?: { readonly firstDay: number }
+  getWeekInfo?(): { readonly firstDay: number }
+}
+
+/** 1 for Monday to 7 for Sunday. */
+export function firstWeekday(tag: string): number {
+  return cached(`week ${tag}`, () => {
+    const locale = new Intl.Locale(tag) as WeekInfo
+    return (locale.getWeekInfo?.() ?? locale.weekInfo)?.firstDay ?? 1
+  })
+}
