@@ -1,0 +1,70 @@
+import { hash } from 'node:crypto'
+import { createEmulator } from 'statechat/testing'
+import { BotProcess } from '../../test/support/process.ts'
+import { startRedis } from '../../test/support/redis.ts'
+import { audit, entriesOf } from './audit.ts'
+import { type Blows, Havoc } from './havoc.ts'
+import { Traffic } from './traffic.ts'
+
+/** The share of messages that get a 429, and the same again a 5xx. */
+const REFUSED = 0.01
+const DRAIN_MS = 180_000
+
+export type ChaosOptions = Blows & Record<'workers' | 'chats' | 'rate' | 'minutes' | 'seed', number>
+
+function seeded(seed: string): () => number {
+  let draws = 0
+  return () => hash('sha1', `${seed} ${draws++}`, 'buffer').readUInt32BE() / 2 ** 32
+}
+
+/** Runs the workers from the checkout in `folder`, prints the findings, and tells whether all was well. */
+export async function chaos(options: ChaosOptions, folder: string): Promise<boolean> {
+  const startedAt = Date.now()
+  const random = (purpose: string): (() => number) => seeded(`${options.seed} ${purpose}`)
+  const emulator = createEmulator({ history: false })
+  const redis = await startRedis({ aof: true })
+  const settings = { BOT_TOKEN: emulator.token, TELEGRAM_API_ROOT: await emulator.listen(), REDIS_URL: redis.url }
+  const havoc = new Havoc(() => new BotProcess('bench/chaos/worker.ts', settings, folder))
+  const progress = setInterval(() => console.error(JSON.stringify(havoc.dealt)), 30_000)
+  try {
+    await Promise.all(Array.from({ length: options.workers }, () => havoc.addWorker()))
+    const dice = random('telegram')
+    const sometimes = { method: 'sendMessage', when: () => dice() < REFUSED }
+    emulator.fault({ method: 'sendMessage', latency: 40 })
+    const floods = emulator.fault({ ...sometimes, retryAfter: 1 })
+    const errors = [
+      emulator.fault({ ...sometimes, status: 502, html: true }),
+      emulator.fault({ ...sometimes, method: 'getUpdates', status: 500 }),
+    ]
+
+    const traffic = new Traffic(emulator, options.chats)
+    const over = new AbortController()
+    const sending = traffic.run(options.rate, random('traffic'), over.signal)
+    await havoc.wreak(options, redis, random('havoc'), AbortSignal.timeout(options.minutes * 60_000))
+    over.abort()
+    await sending
+    await traffic.finish(AbortSignal.timeout(DRAIN_MS))
+
+    const { dialogues } = traffic
+    const { lost, twice, outOfOrder, repeated, repeatedLate } = audit(dialogues)
+    const { kills, freezes, restarts } = havoc.dealt
+    const updates = dialogues.reduce((sum, { sent }) => sum + sent, 0)
+    const timers = dialogues.flatMap(entriesOf).length - updates
+    const seconds = Math.round((Date.now() - startedAt) / 1000)
+    console.log(`${options.workers} workers, ${options.chats} chats, ${updates} updates, ${timers} timers, ${seconds} s
+${kills} kills, ${freezes} freezes, ${restarts} Redis restarts, ${floods.hits} 429s, ${errors.reduce((sum, { hits }) => sum + hits, 0)} 5xx
+
+updates lost           ${lost}
+updates applied twice  ${twice}
+updates out of order   ${outOfOrder}
+replies repeated       ${repeated} (${repeatedLate} of them after a later reply)`)
+    for (const output of havoc.deaths) console.log(`\nA worker died by itself:\n${output}`)
+    const complete = kills === options.kills && freezes === options.freezes && restarts === options.restarts
+    if (!complete) console.log('\nThe run ended before all the faults were dealt. Raise --minutes.')
+    return complete && updates > 0 && lost + twice + outOfOrder + havoc.deaths.length === 0
+  } finally {
+    clearInterval(progress)
+    await havoc.stop()
+    await Promise.all([redis.stop(), emulator.close()])
+  }
+}
