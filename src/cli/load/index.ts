@@ -3,7 +3,7 @@ import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import type { Bot } from '../../bot/bot.ts'
-import { type Adopted, adoptBot } from './adopt.ts'
+import { type Adopted, adoptBot } from '../../testing/import-bot.ts'
 
 export interface LoadOptions {
   /** Called with each bot as it is created, before the file can use it. */

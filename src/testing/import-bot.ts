@@ -1,10 +1,20 @@
-import type { Bot } from '../../bot/bot.ts'
-import { HOST, type Host, INTERNALS } from '../../bot/internals.ts'
+import type { Bot } from '../bot/bot.ts'
+import { HOST, type Host, INTERNALS } from '../bot/internals.ts'
 
 export interface Adopted {
   readonly bot: Bot
   /** The name under which the module exports it, if it does. */
   readonly exportName: string | undefined
+}
+
+/**
+ * Gives the bot of a file that starts it, or does not export it. From then on, `bot.start()` does nothing in this process.
+ *
+ * @example
+ * const test = await createTestBot(await importBot(() => import('./bot.ts')))
+ */
+export async function importBot(load: () => Promise<object>): Promise<Bot> {
+  return (await adoptBot('The imported file', load)).bot
 }
 
 /** Runs an import during which `start()` does nothing, and finds the bot that it made. `name` is for errors. */
