@@ -1,0 +1,33 @@
+import type { ChatEvent } from 'statechat'
+import type { z } from 'zod'
+import type { Args, Context } from '../core/chart.ts'
+import { MESSAGES } from '../core/messages.ts'
+import type { Wiring } from '../core/step.ts'
+import { type Kind, pendingIn, type Reading } from './kind.ts'
+import type { AnyAskOptions } from './options.ts'
+import { validate } from './validate.ts'
+
+/** Undefined when the event is no attempt at an answer. */
+export type Judge = (args: Args) => Reading | undefined
+
+export function judgeOf(kind: Kind, schema: z.ZodType | undefined, { filter }: AnyAskOptions, wiring: Wiring): Judge {
+  const ownButton = kind.events.includes('button') && `button.${wiring.name}`
+  const judge: Judge = ({ context, event }) => {
+    const pressed = event.type === ownButton
+    if (!pressed && (!MESSAGES.has(event.type) || (filter && !filter.match(event)))) return undefined
+    const scope = wiring.scope(context)
+    const fitting = pressed || kind.events.includes(event.type)
+    const reading = fitting && kind.read(event as ChatEvent, scope, pendingIn(context, wiring))
+    if (reading) return validate(reading, schema)
+    return !pressed && Object.hasOwn(wiring.on, event.type) ? undefined : { reason: kind.expected(scope) }
+  }
+  // Guards and actions all ask about one event, and a schema's transform should run once for it.
+  const judged = new WeakMap<object, readonly [Context, Reading | undefined]>()
+  return (args) => {
+    const known = judged.get(args.event)
+    if (known?.[0] === args.context) return known[1]
+    const verdict = judge(args)
+    judged.set(args.event, [args.context, verdict])
+    return verdict
+  }
+}

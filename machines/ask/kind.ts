@@ -1,0 +1,43 @@
+import type { Button, ChatEvent, Text } from 'statechat'
+import type { z } from 'zod'
+import type { Context, Transitions } from '../core/chart.ts'
+import type { Scope, Wiring } from '../core/step.ts'
+import type { Example } from './options.ts'
+
+/** What a question keeps in context while it is active, if anything. */
+export interface Pending {
+  /** How many answers it has refused. */
+  readonly attempts?: number
+  /** The choices that are ticked. */
+  readonly picked?: readonly unknown[]
+  /** The answer that is being checked. */
+  readonly value?: unknown
+}
+
+export const pendingIn = (context: Context, { slot }: Wiring): Pending => (context[slot] as Pending | undefined) ?? {}
+
+export type Reading =
+  | { readonly value: unknown }
+  /** `meanings` are those of an ambiguous answer. */
+  | { readonly reason: Text; readonly meanings?: readonly unknown[] }
+
+/** What sets one kind of question apart from the others. */
+export interface Kind {
+  readonly name: string
+  /** The events that can hold an answer. `button` is the question's own. */
+  readonly events: readonly string[]
+  readonly examples: readonly Example[]
+  /** For generated tests, where the author gives no schema. */
+  readonly schema?: z.ZodType
+  /** Said when the message holds no answer of this kind. */
+  expected(scope: Scope): Text
+  /** Undefined when the event holds no answer of this kind. */
+  read(event: ChatEvent, scope: Scope, pending: Pending): Reading | undefined
+  buttons?(name: string, scope: Scope, pending: Pending): readonly (readonly Button[])[]
+  /** A button that only a reply keyboard can carry. */
+  readonly request?: Button
+  /** Transitions that change what is pending, and then `redraw` the buttons. */
+  edits?(wiring: Wiring, redraw: object | string): Transitions
+  show?(answer: unknown, scope: Scope): Text | undefined
+  fits?(answer: unknown, scope: Scope): boolean
+}

@@ -1,0 +1,143 @@
+import type { Text } from 'statechat'
+import type { z } from 'zod'
+import {
+  type Args,
+  type Guard,
+  guard,
+  merged,
+  rewrite,
+  type State,
+  say,
+  type Transition,
+  type Transitions,
+  withActions,
+  without,
+} from '../core/chart.ts'
+import { phrases } from '../core/phrases.ts'
+import type { Computed, Wiring } from '../core/step.ts'
+import type { Job, taskFor } from '../core/work.ts'
+import { judgeOf } from './judge.ts'
+import { type Kind, type Pending, pendingIn } from './kind.ts'
+import type { AnyAskOptions } from './options.ts'
+import { prompting } from './prompt.ts'
+
+interface Question {
+  readonly kind: Kind
+  readonly prompt: Computed<Text, never, never>
+  readonly schema: z.ZodType | undefined
+  readonly options: AnyAskOptions
+  readonly timeoutMs: number | undefined
+  readonly check: ReturnType<typeof taskFor> | undefined
+}
+
+/** What generated tests read. Its JSON leaves the schema out. */
+function awaitsOf({ kind, schema, options: { examples = [], filter } }: Question): object {
+  const filtered = filter?.example?.text
+  const facts = {
+    kind: kind.name,
+    examples: [...examples, ...(filtered === undefined ? [] : [filtered]), ...kind.examples],
+    ...(kind.request && { replyKeyboard: true }),
+  }
+  return { ...facts, schema: schema ?? kind.schema, toJSON: () => facts }
+}
+
+/** The state that awaits an answer. With a check, it has the substates `asking`, `checking` and `settled`. */
+export function questionState(question: Question, wiring: Wiring): State {
+  const { kind, options, check, timeoutMs } = question
+  const { attempts, timeout, optional = false, retry } = options
+  const judge = judgeOf(kind, question.schema, options, wiring)
+  const { ask, redraw, leave } = prompting(kind, question.prompt, optional, wiring)
+
+  const pending = ({ context }: Args): Pending => pendingIn(context, wiring)
+  const note = (name: string, change: (args: Args) => Pending): object | string =>
+    rewrite(name, (args) => {
+      const changed = change(args)
+      return Object.keys(changed).length > 0
+        ? { ...args.context, [wiring.slot]: changed }
+        : without(args.context, wiring.slot)
+    })
+  const forget = attempts || check || kind.edits ? [note('forget pending', () => ({}))] : []
+  const leaving = (way: Transition): Transition => (way.target === undefined ? way : withActions(way, [], forget))
+  const answered = (answer: (args: Args) => unknown): Transition =>
+    leaving(withActions(wiring.onward, wiring.keep(answer)))
+  const giveUp = attempts && leaving(wiring.exit(attempts.to, attempts.reply, phrases.outOfAttempts))
+
+  const attemptsLeft = (args: Args): number =>
+    attempts ? attempts.max - (pending(args).attempts ?? 0) - 1 : Number.POSITIVE_INFINITY
+  const count = attempts
+    ? [note('count attempt', (args) => ({ ...pending(args), attempts: (pending(args).attempts ?? 0) + 1 }))]
+    : []
+  /** `last` is taken in place of `again` when the attempts have run out. */
+  const refusals = (refused: Guard, last: Transition | undefined, again: Transition): Transition[] => [
+    ...(attempts && last
+      ? [{ ...last, guard: guard('out of attempts', (args) => refused(args) && attemptsLeft(args) < 1) }]
+      : []),
+    ...(attempts?.max === 1
+      ? []
+      : [{ ...withActions(again, [], count), guard: guard('refused', (args) => refused(args)) }]),
+  ]
+  const explain = say((args) => {
+    const { reason, meanings } = judge(args) as { reason: Text; meanings?: unknown }
+    if (typeof retry === 'function') return retry({ reason, attemptsLeft: attemptsLeft(args) })
+    return meanings ? reason : (retry ?? reason)
+  })
+
+  const answerIn = (args: Args): unknown => (judge(args) as { value: unknown }).value
+  const valid = guard('valid', (args) => 'value' in (judge(args) ?? {}))
+  const answering = (accept: Transition, last: Transition | undefined): Transitions => ({
+    ...Object.fromEntries(
+      kind.events.map((type) => [type === 'button' ? `button.${wiring.name}` : type, [{ ...accept, guard: valid }]]),
+    ),
+    ...kind.edits?.(wiring, redraw),
+    '*': refusals((args) => 'reason' in (judge(args) ?? {}), last, { actions: [explain] }),
+  })
+
+  const flowEvents = Object.entries(wiring.on).map(([type, transitions]) => [type, transitions.map(leaving)])
+  const outer = merged(Object.fromEntries(flowEvents), optional ? { 'button.skip': [answered(() => undefined)] } : {})
+  const frame: State = {
+    entry: [...forget, ask],
+    ...(leave.length > 0 && { exit: leave }),
+    ...(timeout && {
+      after: { [`${timeoutMs}`]: [leaving(wiring.exit(timeout.to, timeout.reply, phrases.timedOut))] },
+    }),
+  }
+  const meta = { awaits: awaitsOf(question) }
+  if (!check) return { ...frame, meta, on: merged(answering(answered(answerIn), giveUp), outer) }
+
+  const hold = note('hold answer', (args) => ({ ...pending(args), value: answerIn(args) }))
+  const drop = note('drop answer', (args) => without(pending(args), 'value'))
+  const tellWhy = say((args) =>
+    typeof retry === 'function'
+      ? retry({ reason: args.event.output, attemptsLeft: attemptsLeft(args) })
+      : args.event.output,
+  )
+  const accepted = answered((args) => pending(args).value)
+  return {
+    ...frame,
+    on: outer,
+    initial: 'asking',
+    states: {
+      asking: { meta, on: answering({ target: 'checking', actions: [hold] }, { target: 'settled' }) },
+      checking: {
+        meta: { outputs: [undefined, 'Refused.'] },
+        invoke: {
+          src: wiring.actor(check.logic),
+          input: (args): Job => ({ ...wiring.scope(args.context), value: pending(args).value }),
+          onDone: [
+            ...refusals(
+              ({ event }) => Boolean(event.output),
+              { target: 'settled', actions: [drop] },
+              { target: 'asking', actions: [drop, tellWhy] },
+            ),
+            { target: 'settled' },
+          ],
+          onError: [{ target: 'asking', actions: [drop, say(check.failed ?? phrases.checkFailed)] }],
+        },
+      },
+      settled: { type: 'final' },
+    },
+    onDone: giveUp
+      ? [{ ...accepted, guard: guard('accepted', (args) => 'value' in pending(args)) }, giveUp]
+      : [accepted],
+  }
+}

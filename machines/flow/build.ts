@@ -1,0 +1,78 @@
+import type { Replies } from 'statechat'
+import { type AnyActorRef, type AnyStateMachine, createMachine } from 'xstate'
+import { type Args, guard, type State, say } from '../core/chart.ts'
+import { asFlow, type FlowContext, type Visit } from './context.ts'
+import type { Plan } from './plan.ts'
+import { endedWith } from './trail.ts'
+import { type AsCalled, Wirer } from './wiring.ts'
+
+/** What `step.call` starts a built flow with. */
+export interface Call {
+  readonly input: unknown
+  /** To go on from the last step, with what the flow had when it ended. */
+  readonly resume?:
+    | { readonly answers: FlowContext['answers']; readonly trail?: readonly Visit[] | undefined }
+    | undefined
+}
+
+// On the config, so that the plan survives `machine.provide()` and `defineFlow`.
+const PLAN = Symbol.for('statechat.plan')
+
+export const planOf = (machine: AnyStateMachine): Plan | undefined => (machine.config as { [PLAN]?: Plan })[PLAN]
+
+function doneState({ done }: Plan): State {
+  const farewell = ({ context: { answers, input, result } }: Args): Replies =>
+    (done as (answers: unknown, flow: object) => Replies)(answers, { input, result })
+  return {
+    type: 'final',
+    ...(done !== undefined && { entry: [say(typeof done === 'function' ? farewell : (done as Replies))] }),
+    output({ context }) {
+      const { answers, trail } = asFlow(context)
+      if (trail) endedWith.set(answers, trail)
+      return answers
+    },
+  }
+}
+
+function startingContext(plan: Plan, { input: given, resume }: Call, called: boolean): FlowContext {
+  const input = plan.input?.(given)
+  return {
+    answers: resume?.answers ?? {},
+    ...(input !== undefined && { input }),
+    ...(resume?.trail && { trail: resume.trail }),
+    ...(called && { called }),
+  }
+}
+
+/** The machine for a plan. Built for `step.call`, it keeps the settings and replaced tasks of the `original`. */
+export function build(plan: Plan, called?: AsCalled, original?: AnyStateMachine): AnyStateMachine {
+  const wirer = new Wirer(plan, called)
+  const { approaches } = wirer.survey
+  const start = wirer.entrance(plan.start)
+  const steps = [...plan.nodes.values()].flatMap((node) => Object.entries(wirer.statesOf(node)))
+  const resume = called?.revisited ? wirer.backFrom('done') : undefined
+  const returned = guard('returned to', ({ event }) => (event.input as Call | undefined)?.resume !== undefined)
+  const config = {
+    ...original?.config,
+    [PLAN]: plan,
+    id: plan.id,
+    context: ({ input, self }: { input: unknown; self?: AnyActorRef }) =>
+      called
+        ? startingContext(plan, input as Call, false)
+        : startingContext(plan, { input }, self?._parent !== undefined),
+    initial: resume ? 'starting up' : start,
+    states: {
+      ...(resume && { 'starting up': { always: [{ ...resume, guard: returned }, { target: start }] } }),
+      ...Object.fromEntries(steps),
+      ...wirer.crossroads(),
+      ...(approaches.has('done') && { done: doneState(plan) }),
+      ...(approaches.has('leave') && { left: { type: 'final' } }),
+    },
+    output: ({ event }: Args) => event.output,
+  }
+  const actors = Object.entries(wirer.actors).map(([name, logic]) => [
+    name,
+    (plan.nodes.get(name)?.part.kind !== 'call' && original?.implementations.actors[name]) || logic,
+  ])
+  return createMachine(config as never, { actors: Object.fromEntries(actors) })
+}

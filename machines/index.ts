@@ -1,0 +1,5 @@
+export { awaiting } from './ask/awaiting.ts'
+export { ask } from './ask/index.ts'
+export type { Step } from './core/step.ts'
+export { enumFlow, numericFlow, stringFlow } from './flow/builders.ts'
+export * from './widgets/index.ts'

@@ -1,0 +1,106 @@
+import { fmt, type Text } from 'statechat'
+import type { AnyStateMachine } from 'xstate'
+import { type Args, guard, withActions } from '../core/chart.ts'
+import { shown } from '../core/show.ts'
+import { compute, type Part, type Scope } from '../core/step.ts'
+import { build, type Call, planOf } from '../flow/build.ts'
+import { answerOf, asFlow, type FlowContext } from '../flow/context.ts'
+import { draft, type Shaping } from '../flow/draft.ts'
+import { type Plan, survey } from '../flow/plan.ts'
+
+export interface Calling {
+  readonly input?: unknown
+  readonly label?: Text | undefined
+}
+
+/** For a called flow whose answers are not the step's answer as they stand. */
+interface Conversion {
+  toAnswer(answers: FlowContext['answers']): unknown
+  toAnswers(answer: unknown): FlowContext['answers']
+}
+
+const AS_IT_IS: Conversion = { toAnswer: (answers) => answers, toAnswers: (answer) => answer as FlowContext['answers'] }
+
+export function callPart(machine: AnyStateMachine, options: Calling): Part {
+  if (!machine?.root)
+    throw new TypeError('step.call was given no machine. Give a flow, a widget or any XState machine.')
+  const plan = planOf(machine)
+  if (plan) return plannedPart(plan, options, AS_IT_IS, machine)
+  return {
+    kind: 'call',
+    waits: true,
+    exits: [],
+    label: options.label,
+    show: shown,
+    state: (wiring) => ({
+      on: wiring.on,
+      invoke: {
+        id: wiring.name,
+        src: wiring.actor(machine),
+        input: ({ context }) => compute(options.input, wiring.scope(context)),
+        onDone: [
+          withActions(
+            wiring.onward,
+            wiring.keep(({ event }) => event.output),
+          ),
+        ],
+      },
+    }),
+  }
+}
+
+function showAll({ nodes }: Plan, answers: FlowContext['answers'], { input }: Scope): Text {
+  const parts = [...nodes.values()].flatMap(({ name, part }) => {
+    const answer = answerOf(answers, name)
+    return part.show && answer !== undefined ? [part.show(answer, { answers, input })] : []
+  })
+  return parts.length > 0 ? fmt.join(parts, ', ') : shown(undefined)
+}
+
+/** Calls a built flow. One with no `original` is named after the step, and sees its caller's input. */
+export function plannedPart(
+  plan: Plan,
+  options: Calling,
+  { toAnswer, toAnswers }: Conversion,
+  original?: AnyStateMachine,
+): Part {
+  const { approaches } = survey(plan)
+  const leaves = approaches.has('leave')
+  const inputIn = (scope: Scope): unknown => (original ? compute(options.input, scope) : scope.input)
+  return {
+    kind: 'call',
+    waits: [...plan.nodes.values()].some(({ part }) => part.waits),
+    exits: leaves ? ['leave'] : [],
+    label: options.label,
+    show: (answer, scope) => showAll(plan, toAnswers(answer), { ...scope, input: plan.input?.(inputIn(scope)) }),
+    state(wiring) {
+      const input = ({ context }: Args): Call => {
+        const { resume } = asFlow(context)
+        return {
+          input: inputIn(wiring.scope(context)),
+          resume: resume && { answers: toAnswers(resume.answer), trail: resume.trail },
+        }
+      }
+      const machine = build(original ? plan : { ...plan, id: wiring.id }, wiring, original)
+      const left = {
+        ...wiring.exit('leave', undefined),
+        guard: guard('was left', ({ event }) => event.output === undefined),
+      }
+      const ended = withActions(
+        wiring.onward,
+        wiring.keep(({ event }) => toAnswer(event.output ?? {})),
+      )
+      const onDone = [...(leaves ? [left] : []), ...(approaches.has('done') ? [ended] : [])]
+      return { on: wiring.on, invoke: { id: wiring.name, src: wiring.actor(machine), input, onDone } }
+    },
+  }
+}
+
+/** The plan of steps that stand within another flow's step. */
+export const innerPlan = (id: string, steps: object, options: Shaping): Plan => ({
+  ...draft(id, Object.entries(steps), options, true),
+  input: (given) => given,
+})
+
+export const groupPart = (steps: object, { label, when }: Calling & Pick<Shaping, 'when'>): Part =>
+  plannedPart(innerPlan('step.group', steps, { when }), { label }, AS_IT_IS)

@@ -1,0 +1,49 @@
+import { button, keyboard, send } from 'statechat'
+import { type Args, type State, say, withActions } from '../core/chart.ts'
+import { isMessage } from '../core/messages.ts'
+import { phrases } from '../core/phrases.ts'
+import type { Destination, Part, Wiring } from '../core/step.ts'
+import { type AnyWork, type Job, taskFor } from '../core/work.ts'
+
+export interface Running {
+  readonly onError?: Destination | undefined
+  readonly examples?: readonly unknown[] | undefined
+}
+
+const TRY_AGAIN = keyboard.inline([button(phrases.tryAgain, 'retry')])
+
+/** A step that runs a task. Unless `onError` leads elsewhere, a failure waits for "Try again", so no answer is lost. */
+export function runPart(owner: string, work: AnyWork, { onError, examples }: Running = {}): Part {
+  const { logic, failed } = taskFor(owner, work)
+  const state = (wiring: Wiring): State => {
+    const keep = wiring.keep(({ event }) => event.output)
+    const invoke = { src: wiring.actor(logic), input: ({ context }: Args): Job => wiring.scope(context) }
+    // Going back would abort work that may be half done.
+    const busy = {
+      on: { back: [{ actions: [say(phrases.working)] }] },
+      ...(examples && { meta: { outputs: examples } }),
+    }
+    if (onError !== undefined) {
+      const onDone = [withActions(wiring.onward, keep)]
+      return { ...busy, invoke: { ...invoke, onDone, onError: [wiring.exit(onError, failed, phrases.failed)] } }
+    }
+    const offer = say(send.text(failed ?? phrases.failed, { keyboard: TRY_AGAIN }))
+    return {
+      initial: 'running',
+      states: {
+        running: {
+          ...busy,
+          invoke: { ...invoke, onDone: [{ target: 'settled', actions: keep }], onError: [{ target: 'failed' }] },
+        },
+        failed: {
+          entry: [offer],
+          on: { 'button.retry': [{ target: 'running' }], '*': [{ guard: isMessage, actions: [offer] }] },
+        },
+        settled: { type: 'final' },
+      },
+      on: wiring.on,
+      onDone: [wiring.onward],
+    }
+  }
+  return { kind: 'run', waits: false, exits: onError === undefined ? [] : [onError], state }
+}
