@@ -14,6 +14,7 @@ const bot = createReferenceBot({
   webhook: env.WEBHOOK_URL
     ? { url: env.WEBHOOK_URL, port: Number(env.WEBHOOK_PORT), secret: env.WEBHOOK_SECRET }
     : undefined,
+  plugins: env.OPS_PORT ? [(await import('statechat/metrics')).metrics({ port: Number(env.OPS_PORT) })] : [],
   log: env.LOG_LEVEL || undefined,
 })
 

@@ -1,7 +1,7 @@
 import { Cron } from 'croner'
 import type { Api } from 'grammy'
 import { type Duration, milliseconds } from '../duration.ts'
-import { isReplies, type Replies } from '../message/index.ts'
+import { isReplies } from '../message/index.ts'
 import type { Job } from '../runtime/worker.ts'
 
 const SHORTEST_INTERVAL_MS = 1000
@@ -20,7 +20,7 @@ export interface JobContext<Services = unknown> {
 }
 
 /** It may return replies that name their chat with `to`. They commit with the run. */
-export type JobHandler<Services> = (context: JobContext<Services>) => Replies | void | Promise<Replies | unknown>
+export type JobHandler<Services> = (context: JobContext<Services>) => unknown
 
 export function jobOf<Services>(name: string, schedule: Schedule, handler: JobHandler<Services>): Job {
   return {

@@ -108,10 +108,16 @@ export class Station {
     const office = await this.office()
     const { mailbox: limit } = this.settings.limits
     const now = this.clock.now()
-    const appends = updates.map((update) => appendOf(update, now, limit))
-    const results = await office.post(appends)
+    const { tracer } = this.reporter
+    const spans = tracer && updates.map(() => tracer('statechat.receive', undefined))
+    const appends = updates.map((update, index) => appendOf(update, now, limit, spans?.[index]?.carrier))
+    const results = await office.post(appends).catch((error) => {
+      for (const span of spans ?? []) span.end({}, this.reporter.summarise(error))
+      throw error
+    })
     const burials: Promise<void>[] = []
     for (const [index, { mailbox, entry }] of appends.entries()) {
+      spans?.[index]?.end({ update: updates[index]?.update_id, chat: mailbox, outcome: results[index] })
       if (results[index] === 'stored') this.reporter.tell('received', updates[index] as Update)
       if (results[index] !== 'full') continue
       const error = new MailboxFullError(mailbox, limit)

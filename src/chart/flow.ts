@@ -135,10 +135,10 @@ function checkedSettings(id: string, base: FlowSettings, options: FlowOptions): 
  *   up: ({ state, context }) => ({ state: state === 'name' ? 'fullName' : 'age', context: { fullName: context.name } }),
  * })
  */
-export function migration<Old, const Result extends StoredState>(step: {
+export function migration<Old, const State extends StateValue, Context>(step: {
   readonly from: number
   readonly context: z.ZodType<Old>
-  readonly up: (stored: StoredState<Old>) => Result
-}): Migration<Result> {
+  readonly up: (stored: StoredState<Old>) => StoredState<Context, State>
+}): Migration<StoredState<Context, State>> {
   return { from: step.from, up: ({ state, context }) => step.up({ state, context: step.context.parse(context) }) }
 }

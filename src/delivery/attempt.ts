@@ -7,6 +7,7 @@ import type { Changes } from '../mailbox/changes.ts'
 import type { Mailbox } from '../mailbox/mailbox.ts'
 import { withInputFiles } from '../message/index.ts'
 import type { OutgoingCall } from '../message/outgoing.ts'
+import type { Span } from '../observe/tracer.ts'
 import { isAnswer } from '../telegram/client.ts'
 import { classify, type Failure } from '../telegram/errors.ts'
 import type { DeliveryHost } from './host.ts'
@@ -38,11 +39,15 @@ export async function attempt(
         ? { ...payload, message_ids: [messageId] }
         : { ...payload, message_id: messageId }
   }
-  let outcome = await send(host, box, call, payload)
+  let outcome = await send(host, box, item, call, payload)
   if (outcome?.failure?.kind === 'upgraded' && outcome.failure.chatId === chatOf(box.name)?.chatId) {
     // It was queued in the group that this supergroup was. That group's message ids mean other messages here.
     if (call.target === undefined && 'message_id' in payload) return { call, result: true }
-    outcome = await send(host, box, call, { ...payload, chat_id: outcome.failure.chatId, reply_parameters: undefined })
+    outcome = await send(host, box, item, call, {
+      ...payload,
+      chat_id: outcome.failure.chatId,
+      reply_parameters: undefined,
+    })
   }
   if (outcome?.failure?.kind === 'unchanged') return { call, result: true }
   if (outcome?.failure?.kind === 'gone' && call.target !== undefined) {
@@ -54,6 +59,7 @@ export async function attempt(
 async function send(
   host: DeliveryHost,
   box: Mailbox,
+  { at, trace }: CallItem,
   call: OutgoingCall,
   payload: OutgoingCall['payload'],
 ): Promise<Outcome | undefined> {
@@ -61,10 +67,12 @@ async function send(
   if (slot) await slot
   let outcome: Outcome
   let startedAt = 0
+  let span: Span | undefined
   try {
-    while (box.held && !box.trusted) await box.commit()
+    if (!box.trusted) await box.confirm()
     if (!box.held) return undefined
     startedAt = host.clock.now()
+    span = host.reporter.tracer?.('statechat.call', trace)
     outcome = { call, result: await host.telegram.call(call.method, call.files ? withInputFiles(payload) : payload) }
   } catch (error) {
     outcome = { call, failure: classify(error), error }
@@ -72,11 +80,13 @@ async function send(
     host.sendSlots.giveBack()
   }
   const durationMs = host.clock.now() - startedAt
+  const facts = { method: call.method, outcome: outcome.failure?.kind ?? 'sent' }
+  span?.end({ ...facts, chat: box.name }, outcome.failure && host.reporter.summarise(outcome.error))
   host.reporter.tell('call', {
+    ...facts,
     mailbox: box.name,
-    method: call.method,
     durationMs,
-    outcome: outcome.failure?.kind ?? 'sent',
+    ageMs: at === undefined ? undefined : startedAt - at,
   })
   return outcome
 }

@@ -56,6 +56,8 @@ export interface StoredConversation extends StoredMachine {
   readonly f: string
   /** The conversation's id, once something has needed one. */
   readonly i?: string
+  /** A delayed call needs its message names, which must therefore outlast it. */
+  readonly n?: true
   /** Timers. */
   readonly t?: readonly StoredTimer[]
   /** Offers. */

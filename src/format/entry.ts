@@ -4,6 +4,7 @@ import type { OutgoingCall, RenderedCall } from '../message/outgoing.ts'
 import type { Append } from '../store/contract.ts'
 import type { Packed } from './codec.ts'
 import { seal } from './envelope.ts'
+import { shortId } from './ids.ts'
 
 /** A conversation and the address that it answers to. */
 export interface ConversationRef {
@@ -21,6 +22,8 @@ export interface UpdateEntry {
   /** An update with no chat, passed on to where its invoice or poll was sent. */
   readonly address?: Address
   readonly key?: string
+  /** The span that it came from. */
+  readonly trace?: string
   /** Its query has had its answer. */
   readonly answered?: true
 }
@@ -56,6 +59,7 @@ export interface TaskEntry extends ConversationRef {
   readonly kind: 'task'
   readonly run: string
   readonly news: TaskNews
+  readonly trace?: string
 }
 
 export interface StartEntry {
@@ -89,6 +93,7 @@ export interface RunEntry extends ConversationRef {
   readonly flow: string
   /** The `src` of each actor from the flow down to the task. */
   readonly sources: readonly string[]
+  readonly trace?: string
   readonly input: Packed
 }
 
@@ -115,7 +120,12 @@ export type Entry =
   | RunEntry
   | { readonly kind: 'reset'; readonly address: Address; readonly flow?: string }
   /** A timer's event whose turn failed, as a dead letter keeps it. */
-  | (ConversationRef & { readonly kind: 'timer'; readonly target: readonly string[]; readonly event: Packed })
+  | (ConversationRef & {
+      readonly kind: 'timer'
+      readonly due: number
+      readonly target: readonly string[]
+      readonly event: Packed
+    })
   /** Put a conversation that was set aside back in its place. */
   | { readonly kind: 'restore'; readonly key: string }
   /** Replies from outside any turn. */
@@ -132,6 +142,8 @@ export type Entry =
   | { readonly kind: 'purge' }
   /** To a job's mailbox: plan its next run, unless that is done. */
   | { readonly kind: 'schedule'; readonly schedule: string }
+  /** A job's run that failed, as a dead letter keeps it. */
+  | { readonly kind: 'job'; readonly due: number }
   /** To a lane of a broadcast: some of its recipients, and then, once all are there, what to send them. */
   | { readonly kind: 'audience'; readonly key: string; readonly recipients: readonly Recipient[] }
   | { readonly kind: 'broadcast'; readonly plan: BroadcastPlan }
@@ -141,12 +153,18 @@ export type Entry =
 
 export const sealEntry: (entry: Entry) => string = seal
 
+/** The entry as a text that no other has, even one that says the same. */
+export const restamped = (entry: Entry): string => seal({ ...entry, stamp: shortId() })
+
 const EFFECTS_START = seal({ kind: 'effects' }).slice(0, -2)
 
 export const isEffects = (entry: string | undefined): boolean => entry?.startsWith(EFFECTS_START) ?? false
 
 export interface CallItem {
   readonly call: OutgoingCall
+  /** When it was to be sent. */
+  readonly at?: number
+  readonly trace?: string
   /** Where it came from. Only on calls whose result someone needs. */
   readonly origin?: {
     readonly address: Address

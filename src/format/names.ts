@@ -80,6 +80,6 @@ export const SHARED = {
   broadcast: (id: string): string => `broadcast:${keyPart(id)}`,
   button: (id: string): string => `button:${id}`,
   poll: (pollId: string): string => `poll:${keyPart(pollId)}`,
-  /** With a chat, the invoice sent to that private chat; without, the last one sent to a group. */
-  invoice: (payload: string, chatId?: number): string => `invoice:${chatId ?? ''}:${keyPart(payload)}`,
+  /** With a user, the last invoice meant for them; without, the last one sent to any group. */
+  invoice: (payload: string, userId?: number): string => `invoice:${userId ?? ''}:${keyPart(payload)}`,
 } as const

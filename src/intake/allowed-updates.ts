@@ -1,5 +1,6 @@
 import { API_CONSTANTS } from 'grammy'
 import type { AnyStateMachine } from 'xstate'
+import { childLogicsOf, isMachine, statesIn } from '../chart/structure.ts'
 
 // Flows, buttons, upgrades of groups and the event `blocked` need these.
 const ALWAYS = ['message', 'callback_query', 'my_chat_member']
@@ -7,14 +8,9 @@ const ALWAYS = ['message', 'callback_query', 'my_chat_member']
 function eventsOf(machine: AnyStateMachine, seen = new Set<AnyStateMachine>()): string[] {
   if (seen.has(machine)) return []
   seen.add(machine)
-  const inline = (node: AnyStateMachine['root']): unknown[] => [
-    ...[node.config.invoke ?? []].flat().map(({ src }) => src),
-    ...Object.values(node.states).flatMap(inline),
-  ]
-  const children = [...Object.values(machine.implementations.actors), ...inline(machine.root)]
-  const isMachine = (logic: unknown): logic is AnyStateMachine =>
-    typeof logic === 'object' && logic !== null && 'root' in logic
-  return [...machine.events, ...children.filter(isMachine).flatMap((child) => eventsOf(child, seen))]
+  const children = [...childLogicsOf(machine).values()].filter(isMachine)
+  const own = statesIn(machine.root).flatMap((state) => [...state.transitions.keys()])
+  return [...own, ...children.flatMap((child) => eventsOf(child, seen))]
 }
 
 /** The kinds of update that the bot's routes and flows can use. */

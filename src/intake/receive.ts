@@ -18,9 +18,9 @@ export class MailboxFullError extends Error {
 export const isUpdate = (value: unknown): value is Update =>
   typeof value === 'object' && value !== null && Number.isSafeInteger((value as Update).update_id)
 
-export const appendOf = (update: Update, at: number, limit: number): Append => ({
+export const appendOf = (update: Update, at: number, limit: number, trace: string | undefined): Append => ({
   mailbox: locate(update).mailbox,
-  entry: sealEntry({ kind: 'update', at, update }),
+  entry: sealEntry({ kind: 'update', at, update, trace }),
   id: update.update_id,
   limit,
 })

@@ -1,7 +1,7 @@
 import { seal } from '../format/envelope.ts'
 import { digest } from '../format/ids.ts'
 import type { ErrorSummary, Reporter } from '../observe/reporter.ts'
-import type { DeadLetterList } from '../store/contract.ts'
+import { ALARM_PREFIX, type DeadLetterList } from '../store/contract.ts'
 import { StoreAway } from './store-away.ts'
 
 const MESSAGES = {
@@ -37,11 +37,9 @@ export type Bury = (burial: Burial) => Promise<void>
 export function burier(list: DeadLetterList, reporter: Reporter, now: () => number, keep: number): Bury {
   return async ({ kind, mailbox, entry, error, fields }) => {
     const at = now()
-    // An update's entry is unique, so burying it again after a crash adds nothing. Equal replies and events are not.
-    const id = digest(`${mailbox}\n${entry}${entry.includes('"update_id"') ? '' : Math.random()}`, 12).replace(
-      /^-/,
-      '_',
-    )
+    // An entry is unique, so burying it again after a crash adds nothing. Two replies, or two alarms, may be equal.
+    const salt = kind === 'reply' || entry.startsWith(ALARM_PREFIX) ? Math.random() : ''
+    const id = digest(`${mailbox}\n${entry}${salt}`, 12).replace(/^-/, '_')
     const letter: StoredLetter = { id, kind, at, mailbox, entry, error: reporter.summarise(error) }
     await list.add(id, seal(letter), keep).catch(StoreAway.rethrow)
     reporter.problem(kind, MESSAGES[kind], error, { chat: mailbox, ...fields, deadLetter: id })

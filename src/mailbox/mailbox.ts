@@ -164,6 +164,11 @@ export class Mailbox {
     await this.#committing
   }
 
+  /** Resolves once the lease is known to be ours, or known to be lost. */
+  async confirm(): Promise<void> {
+    while (this.held && !this.trusted) await this.commit()
+  }
+
   /** Stops acting for the mailbox, and leaves its lease to run out. */
   abandon(): void {
     if (!this.held) return

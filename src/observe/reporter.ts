@@ -28,6 +28,7 @@ export class Reporter {
   /** Whether anyone wants turn reports, which cost something to make. */
   readonly watchesTurns: boolean
   readonly logsTurns: boolean
+  readonly tracer: Observer['tracer']
   readonly #observers: readonly Observer[]
   readonly #secret: string
   #storeFailedAt = Number.NEGATIVE_INFINITY
@@ -37,10 +38,14 @@ export class Reporter {
     this.#observers = observers
     this.watchesTurns = observers.some((observer) => observer.turn)
     this.logsTurns = log.isLevelEnabled?.('debug') ?? true
+    this.tracer = observers.find(({ tracer }) => tracer)?.tracer
     this.#secret = token
   }
 
-  tell<Kind extends keyof Observer>(kind: Kind, report: Parameters<NonNullable<Observer[Kind]>>[0]): void {
+  tell<Kind extends Exclude<keyof Observer, 'tracer'>>(
+    kind: Kind,
+    report: Parameters<NonNullable<Observer[Kind]>>[0],
+  ): void {
     for (const observer of this.#observers) {
       try {
         observer[kind]?.(report as never)

@@ -1,6 +1,7 @@
 import type { Update } from 'grammy/types'
-import type { AnyEventObject, AnyMachineSnapshot, AnyStateMachine, AnyTransitionDefinition } from 'xstate'
+import type { AnyActorRef, AnyEventObject, AnyMachineSnapshot, AnyStateMachine, AnyTransitionDefinition } from 'xstate'
 import type { Address } from '../address.ts'
+import type { Tracer } from './tracer.ts'
 
 /** What a turn did to one conversation. */
 export interface ConversationReport {
@@ -9,11 +10,17 @@ export interface ConversationReport {
   readonly flow: AnyStateMachine
   readonly address: Address
   readonly started: boolean
+  /** What it was started with, in the turn that started it. */
+  readonly input: unknown
   readonly ended: boolean
   /** Where the turn left it, with its children. */
   readonly snapshot: AnyMachineSnapshot
   /** In order. `actor` is the ids that lead from the root to the receiver. */
-  readonly events: readonly { readonly actor: readonly string[]; readonly event: AnyEventObject }[]
+  readonly events: readonly {
+    readonly actor: readonly string[]
+    readonly ref: AnyActorRef
+    readonly event: AnyEventObject
+  }[]
   /** In order, those of children and eventless ones too. */
   readonly transitions: readonly AnyTransitionDefinition[]
   /** The ids of the flow's states that were entered. */
@@ -47,6 +54,8 @@ export interface CallReport {
   readonly mailbox: string
   readonly method: string
   readonly durationMs: number
+  /** How long ago it was queued. */
+  readonly ageMs: number | undefined
   /** `'sent'`, or the kind of failure. */
   readonly outcome: string
 }
@@ -76,6 +85,7 @@ export type ProblemKind =
 
 /** Watches a running bot. It must be quick; what it throws is logged and otherwise ignored. */
 export interface Observer {
+  readonly tracer?: Tracer
   /** An update was stored. */
   received?(update: Update): void
   /** A turn has committed. */

@@ -1,5 +1,5 @@
 import type { Address } from '../address.ts'
-import { type Entry, sealEntry } from '../format/entry.ts'
+import { type Entry, restamped } from '../format/entry.ts'
 import { unsealOrSkip } from '../format/envelope.ts'
 import { chatOf } from '../format/names.ts'
 import type { DeadLetterKind, StoredLetter } from '../mailbox/dead-letters.ts'
@@ -61,9 +61,8 @@ export function deadLettersOf(open: OpenOffice): DeadLetters {
     async replay(id) {
       const [office, { mailbox, entry: text, kind }] = await find(id)
       const entry = unsealOrSkip<Entry>(text)
-      // A new time gives a second failure a new id, which the removal below then leaves alone.
-      const again =
-        entry?.kind === 'update' ? sealEntry({ ...entry, at: Math.max(office.clock.now(), entry.at + 1) }) : text
+      // A new stamp gives a second failure a new id, which the removal below then leaves alone.
+      const again = entry ? restamped(entry) : text
       // An update that found its mailbox full has never been stored, and Telegram may have sent it again since.
       const appendId = kind === 'overflow' && entry?.kind === 'update' ? entry.update.update_id : `replay:${id}`
       await office.post([{ mailbox, entry: again, id: appendId }])

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import type { UserFromGetMe } from 'grammy/types'
 import type { Address } from '../address.ts'
 import type { Clock } from '../clock.ts'
-import { type Entry, sealEntry } from '../format/entry.ts'
+import { type Entry, restamped } from '../format/entry.ts'
 import { keyPart } from '../format/ids.ts'
 import { mailboxOf } from '../format/names.ts'
 import { MailboxFullError } from '../intake/receive.ts'
@@ -58,7 +58,7 @@ export async function postTo(
   id: string | number | undefined,
 ): Promise<boolean> {
   const mailbox = mailboxOf(address)
-  const text = sealEntry(entry)
+  const text = restamped(entry)
   if (entry.kind !== 'replies')
     checkSize(text, entry.kind === 'start' ? 'The input' : 'The event', office.limits.snapshotBytes)
   const limit = office.limits.mailbox

@@ -50,9 +50,7 @@ export function infoOf(found: Found, stored = unsealConversation(found.record)):
 }
 
 /** The records of every chat. */
-export async function* chatRecords({
-  store,
-}: Office): AsyncIterable<{
+export async function* chatRecords({ store }: Office): AsyncIterable<{
   readonly mailbox: string
   readonly chat: Address
   readonly records: ReadonlyMap<string, string>

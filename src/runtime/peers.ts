@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto'
 import type { AnyStateMachine } from 'xstate'
 import { flowSettingsOf } from '../chart/flow.ts'
+import { childLogicsOf, isMachine } from '../chart/structure.ts'
 import type { Clock } from '../clock.ts'
 import { type Packed, pack, unpack } from '../format/codec.ts'
 import { SHARED } from '../format/names.ts'
 import type { Cells } from '../mailbox/shared-values.ts'
-import { isMachine } from './actor/logic.ts'
 import { jobMailbox } from './entries/jobs.ts'
 import type { Job } from './worker.ts'
 
@@ -20,9 +20,8 @@ const RENEW_AFTER_MS = 3000
 export function abilitiesOf(flows: ReadonlyMap<string, AnyStateMachine>, jobs: ReadonlyMap<string, Job>): Abilities {
   const abilities: Abilities = new Map([...jobs].map(([name, { schedule }]) => [`${jobMailbox(name)} ${schedule}`, 1]))
   const add = (machine: AnyStateMachine, path: string, above: readonly AnyStateMachine[]): void => {
-    if (above.length > 0 && flowSettingsOf(machine).version === 1) abilities.set(path, 1)
-    else abilities.set(machine.id, flowSettingsOf(machine).version)
-    for (const [src, logic] of Object.entries(machine.implementations.actors)) {
+    abilities.set(machine.id, flowSettingsOf(machine).version)
+    for (const [src, logic] of childLogicsOf(machine)) {
       if (!isMachine(logic)) abilities.set(`${path} ${src}`, 1)
       else if (!above.includes(logic)) add(logic, `${path} ${src}`, [...above, machine])
     }

@@ -15,6 +15,9 @@ import type { Worker } from './worker.ts'
 /** A dead worker's mailboxes move after this long, and one beat more. */
 export const LEASE_MS = 6000
 const BEAT_MS = 1000
+const CALM_MS = 1500
+/** One failing node of a cluster must not stop takeovers on the others for good. */
+const LONGEST_SWEEP_GAP_MS = 30_000
 /** Room for a call that starts within the lease to reach Telegram before another worker's does. */
 const TRUST_MARGIN_MS = 2000
 
@@ -48,6 +51,9 @@ export class Runtime {
   readonly #beats: boolean
   readonly #over = new AbortController()
   #joined: Promise<void> | undefined
+  #renewedAt: number | undefined
+  #troubledAt = Number.NEGATIVE_INFINITY
+  #sweepPutOffAt: number | undefined
 
   constructor(parts: RuntimeParts) {
     const { cells, clock, concurrency, flows } = parts
@@ -100,7 +106,8 @@ export class Runtime {
         await sleep(clock, STORE_RETRY_MS, this.#over.signal)
       }
     }
-    if (this.#beats) void this.#beat()
+    if (this.#beats) this.#beat()
+    else await this.sweep()
   }
 
   async sweep(): Promise<void> {
@@ -129,18 +136,38 @@ export class Runtime {
     await this.supervisor.halt(release)
   }
 
-  async #beat(): Promise<void> {
+  /** Each chore has a loop of its own, so that a slow node of a cluster does not cost the leases on the others. */
+  #beat(): void {
     const { signal } = this.#over
     const { clock } = this.worker
-    while (!signal.aborted) {
-      // Renew first: after a pause of the whole process, our own sweep must not take our mailboxes from us.
-      const renewed = new AbortController()
-      void this.supervisor.renew(BEAT_MS / 2).then(() => renewed.abort())
-      await sleep(clock, BEAT_MS, renewed.signal)
-      await this.sweep()
-      if (!signal.aborted) await this.#peers.stayListed().catch((error) => this.#storeFailed(error))
-      await sleep(clock, BEAT_MS, signal)
+    const repeat = async (chore: () => Promise<void>): Promise<void> => {
+      while (!signal.aborted) {
+        await chore().catch((error) => this.#storeFailed(error))
+        await sleep(clock, BEAT_MS, signal)
+      }
     }
+    void repeat(async () => this.#renew())
+    void repeat(() => this.#sweepIfCalm())
+    void repeat(() => this.#peers.stayListed())
+  }
+
+  #renew(): void {
+    const now = this.worker.clock.now()
+    // The whole process was paused. Its own sweep must not take its mailboxes before they are renewed.
+    if (now - (this.#renewedAt ?? now) > 2 * BEAT_MS) this.#troubledAt = now
+    this.#renewedAt = now
+    this.supervisor.renew(BEAT_MS / 2)
+  }
+
+  /** After an outage every lease has run out, so their holders get a moment to renew before any is freed. */
+  async #sweepIfCalm(): Promise<void> {
+    const { clock, store } = this.worker
+    const now = clock.now()
+    const calm = now - this.#troubledAt >= CALM_MS && now - (this.#renewedAt ?? now) <= 2 * BEAT_MS
+    this.#sweepPutOffAt = calm ? undefined : (this.#sweepPutOffAt ?? now)
+    if (this.#sweepPutOffAt !== undefined && now - this.#sweepPutOffAt < LONGEST_SWEEP_GAP_MS) return store.ping()
+    this.#sweepPutOffAt = undefined
+    await this.sweep()
   }
 
   async #post(appends: readonly Append[]): Promise<AppendResult[]> {
@@ -164,6 +191,7 @@ export class Runtime {
   }
 
   #storeFailed(error: unknown): void {
+    this.#troubledAt = this.worker.clock.now()
     if (!this.#over.signal.aborted) this.worker.reporter.storeFailed(error, this.worker.clock.now())
   }
 }

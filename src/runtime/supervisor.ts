@@ -82,9 +82,8 @@ export class Supervisor {
   }
 
   /** Renews the leases that nothing else has renewed lately. It also shows those sessions their new entries. */
-  async renew(olderThanMs: number): Promise<void> {
-    const due = [...this.#sessions.values()].filter(({ box }) => box.age >= olderThanMs && !box.committing)
-    await Promise.all(due.map(({ box }) => box.commit()))
+  renew(olderThanMs: number): void {
+    for (const { box } of this.#sessions.values()) if (box.age >= olderThanMs && !box.committing) void box.commit()
   }
 
   /** Claims no more, and resolves when every session has ended. */

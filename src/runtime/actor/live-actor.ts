@@ -47,6 +47,23 @@ export class LiveActor extends ActorSystem {
     })
   }
 
+  override check(): void {
+    // XState only warns of an unknown actor, and then trips over the gap.
+    for (const actor of treeOf(this.root)) {
+      const { children = {}, machine } = actor.getSnapshot()
+      const gap = Object.keys(children).find((id) => !children[id])
+      if (gap === undefined) continue
+      const src =
+        activeStates(actor)
+          .flatMap((state) => state.invoke)
+          .find(({ id }) => id === gap)?.src ?? gap
+      throw new TypeError(
+        `Flow "${machine.id}" invokes the actor "${src}", which it lacks. Add it to setup({ actors }).`,
+      )
+    }
+    super.check()
+  }
+
   /** The machines that take the event. As in nested states, the innermost come first, and it bubbles up from there. */
   takers(event: AnyEventObject, actor: AnyActorRef = this.root): AnyActorRef[] {
     if (!isActive(actor)) return []
@@ -73,7 +90,8 @@ export class LiveActor extends ActorSystem {
     let value: unknown
     for (const actor of treeOf(this.root)) {
       let depth = -1
-      for (const state of isActive(actor) ? activeStates(actor) : []) {
+      // The root's final state counts, so that it can take a keyboard away.
+      for (const state of actor === this.root || (isActive(actor) && this.active) ? activeStates(actor) : []) {
         if (state.meta?.[key] === undefined || state.path.length < depth) continue
         value = state.meta[key]
         depth = state.path.length

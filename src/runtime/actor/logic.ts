@@ -1,7 +1,7 @@
-import type { AnyActorLogic, AnyActorRef, AnyMachineSnapshot, AnyStateMachine, AnyStateNode, Snapshot } from 'xstate'
+import type { AnyActorLogic, AnyActorRef, AnyMachineSnapshot, AnyStateMachine, Snapshot } from 'xstate'
+import { childLogicsOf, isMachine } from '../../chart/structure.ts'
 
-export const isMachine = (logic: unknown): logic is AnyStateMachine =>
-  typeof logic === 'object' && logic !== null && '__xstatenode' in logic
+export { isMachine }
 
 export const isMachineSnapshot = (snapshot: Snapshot<unknown>): snapshot is AnyMachineSnapshot => 'machine' in snapshot
 
@@ -24,16 +24,8 @@ export function isPromiseLogic(logic: AnyActorLogic): boolean {
   return answer
 }
 
-/** The logic that `src` names in a machine: an actor of its `setup()`, or one written inside an `invoke`. */
-export function logicAt(machine: AnyStateMachine, src: string): AnyActorLogic | undefined {
-  const [, index, stateId] = /^xstate\.invoke\.(\d+)\.(.*)$/s.exec(src) ?? []
-  if (stateId === undefined) {
-    const { actors } = machine.implementations
-    return Object.hasOwn(actors, src) ? (actors[src] as AnyActorLogic) : undefined
-  }
-  const logic = [stateNodeAt(machine, stateId)?.config.invoke].flat()[Number(index)]?.src
-  return typeof logic === 'object' ? logic : undefined
-}
+export const logicAt = (machine: AnyStateMachine, src: string): AnyActorLogic | undefined =>
+  childLogicsOf(machine).get(src)
 
 export function childrenOf(actor: AnyActorRef): AnyActorRef[] {
   const { children } = actor.getSnapshot() as { children?: Record<string, AnyActorRef | undefined> }
@@ -53,11 +45,3 @@ export function actorAt(root: AnyActorRef, ids: readonly string[]): AnyActorRef 
 export const lineOf = (actor: AnyActorRef): AnyActorRef[] => (actor._parent ? [...lineOf(actor._parent), actor] : [])
 
 export const idsOf = (actor: AnyActorRef): string[] => lineOf(actor).map(({ id }) => id)
-
-function stateNodeAt(machine: AnyStateMachine, id: string): AnyStateNode | undefined {
-  try {
-    return machine.getStateNodeById(id)
-  } catch {
-    return undefined
-  }
-}

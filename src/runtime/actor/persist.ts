@@ -24,13 +24,6 @@ export function persistMachine(live: LiveActor, actor: AnyActorRef = live.root, 
   const children = childrenOf(actor)
   const invoked = activeStates(actor).flatMap((state) => state.invoke)
   const gone = invoked.filter(({ id }) => !snapshot.children[id])
-  for (const { id, src } of gone) {
-    if (id in snapshot.children) {
-      throw new TypeError(
-        `Flow "${snapshot.machine.id}" invokes the actor "${src}", which it lacks. Add it to setup({ actors }).`,
-      )
-    }
-  }
   return {
     s: snapshot.value,
     c: packWithActors(live, snapshot.context, `${name}context`),

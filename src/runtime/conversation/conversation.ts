@@ -5,6 +5,7 @@ import type { StoredConversation, StoredHold, StoredOffer } from '../../format/c
 import { shortId } from '../../format/ids.ts'
 import { RECORD } from '../../format/names.ts'
 import { activeStates, type LiveActor } from '../actor/live-actor.ts'
+import { treeOf } from '../actor/logic.ts'
 import { persistMachine, persistTimers } from '../actor/persist.ts'
 import { Offers } from './offers.ts'
 
@@ -26,7 +27,10 @@ export class Conversation {
   expiresAt: number | undefined
   /** Whether the turn must save it. */
   touched = false
+  /** A delayed call needs its message names, which must therefore outlast it. */
+  keepsNames: true | undefined
   #id: string | undefined
+  #shown: readonly { readonly actor: AnyActorRef; readonly name: string }[] = []
   #stopped = false
   #heardBefore: StoredOffer[] | undefined
 
@@ -43,6 +47,7 @@ export class Conversation {
     this.locale = stored?.l
     this.expiresAt = stored?.x
     this.#id = stored?.i
+    this.keepsNames = stored?.n
   }
 
   get shared(): boolean {
@@ -63,6 +68,7 @@ export class Conversation {
   }
 
   stop(): void {
+    this.#noteShown()
     this.#stopped = true
     this.touched = true
   }
@@ -80,6 +86,7 @@ export class Conversation {
   send(deliveries: readonly AnyActorRef[], event: AnyEventObject): void {
     this.touched = true
     if (this.stored?.o) this.#heardBefore ??= this.#heardOffers()
+    this.#noteShown()
     for (const actor of deliveries) actor.send(event)
     this.live.check()
   }
@@ -95,6 +102,7 @@ export class Conversation {
       f: this.flow.id,
       ...persistMachine(this.live),
       i: this.#id,
+      n: this.keepsNames,
       t: persistTimers(this.live),
       o: offers.length > 0 ? offers : undefined,
       q: this.hold,
@@ -102,6 +110,26 @@ export class Conversation {
       x: this.expiresAt,
       a: this.key[0] === RECORD.senderConversation ? undefined : this.address,
     }
+  }
+
+  /** XState runs no exit action in a machine that is stopped. These are the `meta.message` names that such ones leave. */
+  takeAbandonedMessages(): string[] {
+    if (this.#shown.length === 0) return []
+    const abandoned = this.#shown.filter(({ actor }) => this.#stopped || actor.getSnapshot().status === 'stopped')
+    this.#shown = []
+    return [...new Set(abandoned.map(({ name }) => name))]
+  }
+
+  #noteShown(): void {
+    // Without an id it has never named a message.
+    if (this.#id === undefined || this.ended) return
+    this.#shown = treeOf(this.live.root)
+      .filter((actor) => actor.getSnapshot().status === 'active')
+      .flatMap((actor) =>
+        activeStates(actor).flatMap(({ meta }) =>
+          typeof meta?.message === 'string' ? { actor, name: meta.message } : [],
+        ),
+      )
   }
 
   #heardOffers(): StoredOffer[] {

@@ -1,6 +1,7 @@
 import type { ConversationReport } from '../../observe/reports.ts'
 import { activeStates } from '../actor/live-actor.ts'
 import { idsOf } from '../actor/logic.ts'
+import { optionsOf } from '../actor/system.ts'
 import type { Conversation } from './conversation.ts'
 
 export function reportOn({ key, flow, address, stored, ended, live, statesBefore }: Conversation): ConversationReport {
@@ -10,9 +11,10 @@ export function reportOn({ key, flow, address, stored, ended, live, statesBefore
     flow,
     address,
     started: stored === undefined,
+    input: optionsOf(live.root).input,
     ended,
     snapshot: live.snapshot,
-    events: live.events.map(({ actor, event }) => ({ actor: idsOf(actor), event })),
+    events: live.events.map(({ actor, event }) => ({ actor: idsOf(actor), ref: actor, event })),
     transitions: live.transitions,
     entered: activeStates(live.root)
       .filter((state) => state.parent && (!statesBefore.includes(state) || reentered.includes(state)))

@@ -40,7 +40,8 @@ export function save(workspace: Workspace, conversation: Conversation, finishedR
       `The context of flow "${conversation.flow.id}"${largestField(record, stored, worker.limits.snapshotBytes)}`,
       worker.limits.snapshotBytes,
     )
-  if (ended && conversation.knownId) draft.outbox.push(sealItem({ forget: conversation.knownId }))
+  if (ended && conversation.knownId && !conversation.keepsNames)
+    draft.outbox.push(sealItem({ forget: conversation.knownId }))
   if (!stored && !conversation.stored) return
   const due = stored && wakeTime(stored)
   const dueBefore = conversation.stored && wakeTime(conversation.stored)
@@ -70,7 +71,7 @@ function startTasks({ box, draft }: Workspace, { live, flow, address, key }: Con
     live.runs.set(actor, { id: run })
     const sources = lineOf(actor).map((link) => sourceOf(link))
     const input = pack(optionsOf(actor).input, `children.${actor.id}.input`)
-    draft.post(taskMailbox(run), { kind: 'run', flow: flow.id, sources, input, address, key })
+    draft.post(taskMailbox(run), { kind: 'run', flow: flow.id, sources, input, address, key, trace: draft.trace })
   }
   for (const { actor, event } of live.sentToTasks) {
     const run = live.runs.get(actor)

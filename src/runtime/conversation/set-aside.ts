@@ -17,7 +17,7 @@ export async function setAside(turn: RunningTurn, { key, record, cause }: Unresu
   const { worker, box, draft, now } = turn
   await leaveToNewerWorker(worker, box, cause)
   const chat = chatOf(box.name) ?? { chatId: 0 }
-  turn.address ??= addressOfSenderKey(chat, key) ?? chat
+  turn.address = addressOfSenderKey(chat, key) ?? turn.address ?? chat
   keepAside(draft, { key, address: turn.address, at: now, reason: worker.reporter.summarise(cause).message, record })
   writeRecord(draft, key, undefined)
   try {
@@ -27,6 +27,8 @@ export async function setAside(turn: RunningTurn, { key, record, cause }: Unresu
   } catch {
     // A corrupt record cannot tell its language or its held input.
   }
+  // A resolver that fails must not keep the chat wedged.
+  if (turn.event) await worker.routes.chooseLocale?.(turn).catch(() => {})
   turn.reply(phrases.cannotResume)
   worker.reporter.problem('set-aside', 'A stored conversation cannot be resumed, and was set aside', cause, {
     chat: box.name,

@@ -11,15 +11,15 @@ import type { Play } from '../turn/play.ts'
 import { answerAlarm } from './alarms.ts'
 import { albumKey, gatherAlbum } from './albums.ts'
 import { beginBroadcast, endBroadcast, keepAudience } from './broadcast.ts'
-import { readdress } from './chatless.ts'
 import type { Desk } from './desk.ts'
 import { applyEffects, strayUnlocks } from './effects.ts'
-import { scheduleJob } from './jobs.ts'
+import { replayedJobPlay, scheduleJob } from './jobs.ts'
+import { readdress } from './links.ts'
 import { eventPlay, resetPlay, restorePlay, startPlay } from './outside.ts'
 import { taskPlay } from './task-news.ts'
 import { replayedTimerPlay } from './timers.ts'
 import { updatePlay } from './update.ts'
-import { adopt, isBasicGroup, move, purge, staysBehind } from './upgrade.ts'
+import { adopt, isBasicGroup, isUpgrade, move, purge, staysBehind } from './upgrade.ts'
 
 /** Handles the head of a chat's inbox. It may leave it there, behind other entries that must come first. */
 export async function handleEntry(desk: Desk, text: string): Promise<void> {
@@ -38,7 +38,12 @@ export async function handleEntry(desk: Desk, text: string): Promise<void> {
     return finish(desk, text, draftFor(desk).post(String(movedTo), text))
   if (entry.kind === 'update') return handleUpdate(desk, entry, text)
   if (entry.kind === 'effects') return applyEffects(worker, box, entry)
-  if (entry.kind === 'move') return finish(desk, text, movedTo === undefined ? await move(desk, entry.to) : undefined)
+  if (entry.kind === 'move')
+    return finish(
+      desk,
+      text,
+      movedTo === undefined && isUpgrade(Number(box.name), entry.to) ? await move(desk, entry.to) : undefined,
+    )
   const here = 'address' in entry ? { ...entry, address: { ...entry.address, ...chatOf(box.name) } } : entry
   return finish(desk, text, await answerEntry(desk, here))
 }
@@ -96,6 +101,8 @@ async function answerEntry(desk: Desk, entry: Entry): Promise<Play | Changes | u
       return adopt(desk, entry.from)
     case 'purge':
       return purge(desk)
+    case 'job':
+      return replayedJobPlay(desk, entry.due)
     case 'schedule':
       return scheduleJob(desk, entry.schedule)
     default:
@@ -108,16 +115,22 @@ async function answerEntry(desk: Desk, entry: Entry): Promise<Play | Changes | u
 async function handleUpdate(desk: Desk, entry: UpdateEntry, text: string): Promise<void> {
   const { box, worker } = desk
   const { message } = entry.update
-  if (message && (message.migrate_to_chat_id || message.migrate_from_chat_id) && String(message.chat.id) === box.name) {
-    const { migrate_to_chat_id: to, migrate_from_chat_id: from = 0 } = message
-    const upgrade = to ? await move(desk, to) : await adopt(desk, from)
+  if (
+    message &&
+    (message.migrate_to_chat_id || message.migrate_from_chat_id) &&
+    String(message.chat?.id) === box.name
+  ) {
+    const { chat, migrate_to_chat_id: to = chat.id, migrate_from_chat_id: from = chat.id } = message
+    const upgrade = isUpgrade(from, to) && (from === chat.id ? await move(desk, to) : await adopt(desk, from))
     if (upgrade) return box.apply(upgrade.close())
   }
   const play = updatePlay(box.name, entry, desk.answeredEarly)
-  if (!chatOf(box.name)) {
-    const addressed = await readdress(worker, entry)
+  const isChat = chatOf(box.name) !== undefined
+  if (!isChat || (message?.successful_payment && !entry.address)) {
+    const addressed = await readdress(worker, box.name, entry)
     if (addressed) return finish(desk, text, draftFor(desk).post(mailboxOf(addressed.address), addressed))
-  } else if (play.address) {
+  }
+  if (isChat && play.address) {
     const key = albumKey(play.address)
     const loading = box.load([key, ...keysAt(play.address, [])])
     if (loading) await loading

@@ -1,3 +1,4 @@
+import { sealEntry } from '../../format/entry.ts'
 import { fromKeyPart, keyPart } from '../../format/ids.ts'
 import { RECORD } from '../../format/names.ts'
 import { Changes } from '../../mailbox/changes.ts'
@@ -43,6 +44,7 @@ export async function jobPlay(desk: Desk, schedule: string, due: number): Promis
     cause: 'job',
     address: undefined,
     since: due,
+    replay: sealEntry({ kind: 'job', due }),
     async run(turn) {
       turn.route = `job ${nameOf(desk.box.name)}`
       planNext(turn)
@@ -51,3 +53,9 @@ export async function jobPlay(desk: Desk, schedule: string, due: number): Promis
     amend: planNext,
   }
 }
+
+export const replayedJobPlay = ({ worker, box }: Desk, due: number): Play => ({
+  cause: 'job',
+  address: undefined,
+  run: (turn) => worker.jobs.get(nameOf(box.name))?.run(turn, due),
+})

@@ -11,19 +11,18 @@ export function pressEvent({ update, from }: IncomingEvent, { name, value }: Pre
   return { type: `button.${name}`, button: name, value, update, from }
 }
 
-export function turnAway(turn: RunningTurn, notice: Text = phrases.outdatedButton): void {
+export async function turnAway(turn: RunningTurn, notice: Text = phrases.outdatedButton): Promise<false> {
+  await turn.worker.routes.chooseLocale?.(turn)
   turn.route = notice === phrases.foreignButton ? "someone else's button" : 'outdated button'
   turn.reply(send.toast(notice))
+  return false
 }
 
 /** Loads the presser's conversations and looks the button up. False when the press has been dealt with. */
 export async function resolvePress(turn: RunningTurn, query: CallbackQuery): Promise<boolean> {
   const data = typeof query.data === 'string' ? query.data : ''
   const offered = parseOffered(data)
-  if (offered && !(await speaksFor(turn, offered.key))) {
-    turnAway(turn, phrases.foreignButton)
-    return false
-  }
+  if (offered && !(await speaksFor(turn, offered.key))) return turnAway(turn, phrases.foreignButton)
   await turn.load()
   if (!offered && !looksSigned(data)) return true
   const owner = offered && turn.opened.find(({ offers }) => offers.pressed(offered.promptAndMark))
@@ -34,8 +33,7 @@ export async function resolvePress(turn: RunningTurn, query: CallbackQuery): Pro
     turn.addressee = owner
     if (turn.taker() || (!offered && turn.worker.routes.hasButton(press.name))) return true
   }
-  turnAway(turn)
-  return false
+  return turnAway(turn)
 }
 
 /** Whether the presser may act for the conversation with this key. If so, the turn takes on its address. */

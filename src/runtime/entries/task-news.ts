@@ -26,6 +26,7 @@ export function taskPlay(entry: TaskEntry): Play {
   const isEnd = 'output' in news || 'error' in news
   return {
     cause: 'task',
+    trace: entry.trace,
     address: entry.address,
     async run(turn) {
       const { conversation, actor } = (await findTask(turn, entry)) ?? {}

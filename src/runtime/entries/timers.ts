@@ -56,16 +56,23 @@ export function timerPlay(mailbox: string, key: string): Play {
       if (!timer) {
         const expired = { type: 'expired' }
         await turn.deliver(conversation, conversation.live.takers(expired), expired)
-        return conversation.stop()
+        return turn.stop(conversation)
       }
       const event = packWithActors(conversation.live, timer.event, 'event')
-      play.replay = sealEntry({ kind: 'timer', address: conversation.address, key, target: idsOf(timer.target), event })
+      play.replay = sealEntry({
+        kind: 'timer',
+        due: timer.due,
+        address: conversation.address,
+        key,
+        target: idsOf(timer.target),
+        event,
+      })
       await turn.deliver(conversation, [timer.target], timer.event)
     },
     // A timer fires once, even into a turn that fails. Otherwise it would fail again after every later turn.
     async amend(turn) {
       const { conversation, timer } = (await takeDue(turn, key)) ?? {}
-      if (!timer) conversation?.stop()
+      if (conversation && !timer) turn.stop(conversation)
     },
   }
   return play

@@ -25,6 +25,7 @@ export function updatePlay(mailbox: string, entry: UpdateEntry, answeredEarly: R
     address: addressIn(mailbox, entry),
     update: entry.update,
     since: entry.at,
+    trace: entry.trace,
     run(turn) {
       const dispatch = (): Promise<void> | void => turn.worker.routes.dispatch(turn)
       const preparing = prepare(turn, entry)
@@ -33,7 +34,8 @@ export function updatePlay(mailbox: string, entry: UpdateEntry, answeredEarly: R
       return preparing.then(async (goOn) => {
         if (!goOn) return
         await dispatch()
-        if (entry.update.callback_query && turn.route === undefined && turn.draft.answers.length === 0) turnAway(turn)
+        if (entry.update.callback_query && turn.route === undefined && turn.draft.answers.length === 0)
+          await turnAway(turn)
       })
     },
   }

@@ -24,6 +24,10 @@ const LEFT_BEHIND: ReadonlySet<string | undefined> = new Set([
 
 export const isBasicGroup = (mailbox: string): boolean => /^-\d{1,12}$/.test(mailbox)
 
+/** Only a basic group moves, and never to another, so entries are not passed round in a circle. */
+export const isUpgrade = (from: number, to: number): boolean =>
+  isBasicGroup(String(from)) && Number.isSafeInteger(to) && to <= -1e12
+
 export async function move(desk: Desk, to: number): Promise<Draft> {
   const { box, worker } = desk
   await desk.stopSending()

@@ -70,6 +70,7 @@ export class TaskSession extends Session {
       const changes = new Changes()
       changes.next.push(head as string)
       box.apply(changes)
+      void box.flush()
       for (const entry of rest.map((text) => unsealOrSkip<Entry>(text))) {
         if (entry?.kind === 'forward') this.#receiver(unpack(entry.event) as AnyEventObject)
       }
@@ -162,6 +163,7 @@ export class TaskSession extends Session {
     try {
       return await attemptTask({
         worker: this.worker,
+        box: this.box,
         strand: this.strand,
         run,
         logic,
@@ -187,15 +189,17 @@ export class TaskSession extends Session {
   }
 
   /** Posts to the conversation, in order, for as long as that takes. */
-  #tell({ address, key }: RunEntry, news: TaskNews, id: string): Promise<void> {
+  #tell({ address, key, trace }: RunEntry, news: TaskNews, id: string): Promise<void> {
     const append = {
       mailbox: starterOf(this.#id),
-      entry: sealEntry({ kind: 'task', address, key, run: this.#id, news }),
+      entry: sealEntry({ kind: 'task', address, key, run: this.#id, news, trace }),
       id,
     }
     this.#told = this.#told.then(async () => {
       while (this.box.held) {
-        if (await this.worker.post([append]).catch((error) => this.putOff(error))) return
+        // A worker that wakes from a freeze finds its time limit passed, and must not report that.
+        await this.box.confirm()
+        if (this.box.held && (await this.worker.post([append]).catch((error) => this.putOff(error)))) return
       }
     })
     return this.#told

@@ -7,6 +7,7 @@ import { pack, unpack } from '../../format/codec.ts'
 import type { RunEntry, TaskNews } from '../../format/entry.ts'
 import { mailboxOf } from '../../format/names.ts'
 import type { Strand } from '../../mailbox/activity.ts'
+import type { Mailbox } from '../../mailbox/mailbox.ts'
 import { writesToChat } from '../../telegram/client.ts'
 import { isPromiseLogic } from '../actor/logic.ts'
 import type { Worker } from '../worker.ts'
@@ -16,6 +17,7 @@ const PROGRESS_GAP_MS = 1000
 
 export interface Attempt {
   readonly worker: Worker
+  readonly box: Mailbox
   readonly strand: Strand
   readonly run: RunEntry
   readonly logic: AnyActorLogic
@@ -46,11 +48,17 @@ export async function attemptTask(attempt: Attempt): Promise<unknown> {
     const running = runPlainActor(logic, { input: args.input, signal, tell: attempt.tell, listen: attempt.listen })
     return ends ? running : idle(running)
   }
+  const span = worker.reporter.tracer?.('statechat.task', run.trace)
+  const facts = { flow: run.flow, task, attempt: attempt.attempt }
+  const begin = (): Promise<unknown> =>
+    worker.interceptTask?.({ flow: run.flow, task, args, run: work, idle }) ?? work()
   try {
-    return await Promise.race([
-      aborted,
-      worker.interceptTask?.({ flow: run.flow, task, args, run: work, idle }) ?? work(),
-    ])
+    const output = await Promise.race([aborted, span ? span.run(begin) : begin()])
+    span?.end(facts)
+    return output
+  } catch (error) {
+    span?.end(facts, worker.reporter.summarise(error))
+    throw error
   } finally {
     cancel?.()
     controller.abort(new Error('The task is over.'))
@@ -72,6 +80,7 @@ function argsFor(attempt: Attempt, idle: <Result>(event: Promise<Result>) => Pro
       api ??= worker.telegram.newApi(async (method, payload) => {
         if (writesToChat(method, payload, run.address.chatId))
           await idle(worker.repliesSent(mailboxOf(run.address), signal))
+        await attempt.box.confirm()
         signal.throwIfAborted()
       })
       return api

@@ -32,6 +32,8 @@ export class Draft extends Changes {
   readonly sharedWrites = new Map<string, NonNullable<Unlock['write']>>()
   /** Marks the calls as replies to being blocked. */
   quiet: true | undefined
+  /** The span of the turn. */
+  trace: string | undefined
   readonly #mailbox: string
   readonly #now: number
   readonly #posts: Append[] = []
@@ -72,7 +74,13 @@ export class Draft extends Changes {
       this.answers.push(call)
       return
     }
-    const item = sealItem({ call, origin: needsOrigin(call) ? originOf(call, sender) : undefined, quiet: this.quiet })
+    const item = sealItem({
+      call,
+      at: this.#now + delayMs,
+      origin: needsOrigin(call) ? originOf(call, sender) : undefined,
+      quiet: this.quiet,
+      trace: this.trace,
+    })
     if (call.method === 'sendInvoice' || call.method === 'createInvoiceLink') this.#linkInvoice(call, sender)
     if (!to && !delayMs) {
       this.outbox.push(item)
@@ -99,7 +107,7 @@ export class Draft extends Changes {
     }
     const answers = outboxStalled ? this.answers : []
     if (!outboxStalled && this.answers.length > 0)
-      this.outbox.unshift(...this.answers.map((call) => sealItem({ call })))
+      this.outbox.unshift(...this.answers.map((call) => sealItem({ call, at: this.#now, trace: this.trace })))
     if (this.#posts.length + this.#values.length + unlocks.length + answers.length > 0) {
       this.next.unshift(sealEntry({ kind: 'effects', posts: this.#posts, values: this.#values, unlocks, answers }))
     }
@@ -109,11 +117,10 @@ export class Draft extends Changes {
   #linkInvoice({ payload }: OutgoingCall, { address, key }: Sender): void {
     if (!address || !key) return
     const chatId = Number(payload.chat_id ?? address.chatId)
-    this.keep(
-      SHARED.invoice(String(payload.payload), chatId > 0 ? chatId : undefined),
-      pack({ address, key }, 'link'),
-      LINK_MS,
-    )
+    const link = pack({ address, key }, 'link')
+    // In a group its own user is the likeliest to pay, but anyone may.
+    const payers = chatId > 0 ? [chatId] : [address.userId, undefined]
+    for (const payer of payers) this.keep(SHARED.invoice(String(payload.payload), payer), link, LINK_MS)
   }
 }
 

@@ -1,4 +1,6 @@
-import { sealEntry, type Unlock } from '../../format/entry.ts'
+import { type Entry, sealEntry, type Unlock } from '../../format/entry.ts'
+import { unsealOrSkip } from '../../format/envelope.ts'
+import type { Mailbox } from '../../mailbox/mailbox.ts'
 import type { Cell } from '../../mailbox/shared-values.ts'
 import { TurnRestart } from '../../routing/turn.ts'
 import type { Worker } from '../worker.ts'
@@ -14,17 +16,17 @@ export class Locks {
   /** Keys that an earlier try needed. Locking them first, in order, avoids that try's deadlock. */
   readonly wanted = new Set<string>()
   readonly #worker: Worker
-  readonly #mailbox: string
+  readonly #box: Pick<Mailbox, 'name' | 'inbox'>
   readonly #held = new Map<string, Cell>()
 
-  constructor(worker: Worker, mailbox: string) {
+  constructor(worker: Worker, box: Pick<Mailbox, 'name' | 'inbox'>) {
     this.#worker = worker
-    this.#mailbox = mailbox
+    this.#box = box
   }
 
   /** For a turn that is thrown away: it reads shared values, and locks nothing. */
   static none(worker: Worker): Locks {
-    const locks = new Locks(worker, '')
+    const locks = new Locks(worker, { name: '', inbox: [] })
     locks.acquire = (key) => worker.cells.get(key)
     locks.holds = () => true
     return locks
@@ -40,9 +42,9 @@ export class Locks {
     const { cells, clock } = this.#worker
     let nudgeAt = clock.now() + NUDGE_AFTER_MS
     for (let lookMs = 5; ; lookMs = Math.min(LONGEST_LOOK_MS, lookMs * 2)) {
-      const cell = await cells.tryLock(key, this.#mailbox)
+      const cell = await cells.tryLock(key, this.#box.name)
       const { id, mailbox } = cell.lock as NonNullable<Cell['lock']>
-      if (mailbox === this.#mailbox) {
+      if (mailbox === this.#box.name) {
         this.#held.set(key, cell)
         return cell
       }
@@ -53,9 +55,19 @@ export class Locks {
       }
       if (clock.now() >= nudgeAt) {
         nudgeAt = clock.now() + NUDGE_AFTER_MS
+        await this.#adoptStrays()
         await this.#worker.post([{ mailbox, entry: sealEntry({ kind: 'unlock', key }), id: `unlock:${id}` }])
       }
       await pause(cells.unlocked(key, lookMs))
+    }
+  }
+
+  /** A lock left by a try that never committed may be what the other chat waits for, with its nudge stuck behind us. */
+  async #adoptStrays(): Promise<void> {
+    for (const entry of this.#box.inbox.map((text) => unsealOrSkip<Entry>(text))) {
+      if (entry?.kind !== 'unlock' || this.#held.has(entry.key)) continue
+      const cell = await this.#worker.cells.get(entry.key)
+      if (cell.lock?.mailbox === this.#box.name) this.#held.set(entry.key, cell)
     }
   }
 

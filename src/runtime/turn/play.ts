@@ -8,6 +8,8 @@ export interface Play {
   readonly cause: TurnCause
   readonly address: Address | undefined
   readonly update?: Update
+  /** The span that caused it. */
+  readonly trace?: string
   /** When it could first have run. */
   since?: number
   /** What the dead letter replays, where that is not the entry itself. */

@@ -1,11 +1,12 @@
 import type { TurnReport } from '../../observe/reports.ts'
 import { TurnRestart } from '../../routing/turn.ts'
 import { Unresumable } from '../conversation/open.ts'
-import { reportOn } from '../conversation/report.ts'
+
 import { setAside } from '../conversation/set-aside.ts'
 import { Draft } from './draft.ts'
 import { Locks } from './locks.ts'
 import type { Play } from './play.ts'
+import { logFields, spanFields, turnReport } from './report.ts'
 import { RunningTurn } from './running-turn.ts'
 import { Seat, type Stage } from './seat.ts'
 
@@ -19,7 +20,7 @@ export class TurnRunner {
 
   constructor(stage: Stage) {
     this.#stage = stage
-    this.#locks = new Locks(stage.worker, stage.box.name)
+    this.#locks = new Locks(stage.worker, stage.box)
   }
 
   interrupt(reason: unknown): void {
@@ -51,15 +52,22 @@ export class TurnRunner {
     const sitting = seat.sit()
     if (sitting) await sitting
     const turn = new RunningTurn(seat, play.address)
+    const { reporter } = turn.worker
+    const span = reporter.tracer?.('statechat.turn', play.trace)
+    turn.draft.trace = span?.carrier
+    const begin = (): Promise<void> | void =>
+      this.#locks.wanted.size > 0 ? this.#lockFirst(turn).then(() => run(turn)) : run(turn)
     try {
       if (!this.#stage.box.held) throw new TurnRestart('The chat has gone to another worker.')
-      const running = this.#locks.wanted.size > 0 ? this.#lockFirst(turn).then(() => run(turn)) : run(turn)
+      const running = span ? span.run(begin) : begin()
       if (running) await seat.limit(running)
       turn.saveConversations()
       turn.finish()
+      span?.end(spanFields(play, turn))
       return { turn }
     } catch (error) {
       turn.abort(error)
+      span?.end(spanFields(play, turn), reporter.summarise(error))
       return { turn, failure: { error } }
     } finally {
       seat.leave()
@@ -93,7 +101,7 @@ export class TurnRunner {
 
   async #setAside(play: Play, failed: RunningTurn, error: Unresumable): Promise<void> {
     const { turn, failure } = await this.#attempt(play, (turn) => {
-      turn.locale = failed.locale
+      turn.takeOverFrom(failed)
       return setAside(turn, error)
     })
     if (failure) throw failure.error
@@ -108,27 +116,9 @@ export class TurnRunner {
     turn.settleAnswers()
     box.consume()
     box.apply(turn.draft.unlock(this.#locks.surrender(turn.draft.sharedWrites)).close(outboxStalled))
-    if (this.#locks.wanted.size > 0) this.#locks = new Locks(worker, box.name)
+    if (this.#locks.wanted.size > 0) this.#locks = new Locks(worker, box)
     if (worker.reporter.logsTurns) worker.reporter.log.debug({ ...logFields(first), cause: play.cause }, 'Turn')
     if (!worker.reporter.watchesTurns) return
-    this.reports.push({
-      mailbox: box.name,
-      cause: play.cause,
-      update: play.update,
-      event: first.event?.type,
-      address: first.address,
-      route: first.route,
-      flow: first.flow,
-      startedAt: first.now,
-      durationMs: worker.clock.now() - first.now,
-      waitedMs: play.since === undefined ? undefined : Math.max(0, first.now - play.since),
-      failure,
-      conversations: turn.opened.filter(({ touched }) => touched).map(reportOn),
-    })
+    this.reports.push(turnReport(play, turn, first, failure))
   }
-}
-
-function logFields({ update, box, flow, route, opened }: RunningTurn): Record<string, unknown> {
-  const conversation = opened.findLast((candidate) => candidate.flow.id === flow)
-  return { update: update?.update_id, chat: box.name, route, flow, state: conversation?.live.snapshot.value }
 }

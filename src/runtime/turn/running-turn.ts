@@ -7,7 +7,7 @@ import { duringStep } from '../../chart/step.ts'
 import { pack } from '../../format/codec.ts'
 import type { EventEntry, UpdateEntry } from '../../format/entry.ts'
 import { chatOf, mailboxOf, RECORD } from '../../format/names.ts'
-import { type Replies, render } from '../../message/index.ts'
+import type { Replies } from '../../message/index.ts'
 import type { ActiveConversation, Turn } from '../../routing/turn.ts'
 import { LiveActor } from '../actor/live-actor.ts'
 import { Conversation } from '../conversation/conversation.ts'
@@ -15,7 +15,7 @@ import { holdInput } from '../conversation/held-input.ts'
 import { keyIn, keysAt, sharedKeyOf } from '../conversation/keys.ts'
 import { openConversation } from '../conversation/open.ts'
 import { save } from '../conversation/save.ts'
-import { sceneOf } from './scene.ts'
+import { queueReplies } from './replies.ts'
 import { TurnBase } from './turn-base.ts'
 
 const viewOf = ({ flow, live }: Conversation): ActiveConversation => ({ flow: flow.id, state: live.snapshot.value })
@@ -156,7 +156,7 @@ export class RunningTurn extends TurnBase implements Turn {
     for (const other of this.#active) {
       // What is the sender's alone gives way too, or it would take the new flow's input.
       const sendersOwn = other.key[0] === RECORD.senderConversation || (address.chatId > 0 && !other.shared)
-      if (other.key === key || sendersOwn) other.stop()
+      if (other.key === key || sendersOwn) this.stop(other)
     }
     this.flow = flow.id
     await this.#step(() => {
@@ -171,13 +171,17 @@ export class RunningTurn extends TurnBase implements Turn {
 
   async end(flow?: string): Promise<boolean> {
     const conversation = this.#active.find((candidate) => flow === undefined || candidate.flow.id === flow)
-    conversation?.stop()
+    if (conversation) this.stop(conversation)
     return conversation !== undefined
   }
 
-  reply(replies: Replies, conversation?: Conversation): void {
-    const sender = conversation ?? { address: this.address }
-    for (const rendered of render(replies, sceneOf(this, conversation))) this.draft.queue(rendered, sender)
+  stop(conversation: Conversation): void {
+    conversation.stop()
+    queueReplies(this, conversation, undefined)
+  }
+
+  reply(replies: Replies): void {
+    queueReplies(this, undefined, replies)
   }
 
   /** Puts the conversations that the turn changed into its draft. */
@@ -224,7 +228,7 @@ export class RunningTurn extends TurnBase implements Turn {
     )
     const conclude = (): undefined => {
       conversation.locale = this.locale
-      if (replies.length > 0) this.reply(replies.length === 1 ? replies[0] : replies, conversation)
+      queueReplies(this, conversation, replies.length > 1 ? replies : replies[0])
     }
     if (deferred.length === 0) return conclude()
     return deferred.reduce((before, work) => before.then(() => work(this)), Promise.resolve()).then(conclude)

@@ -123,7 +123,7 @@ export class TurnBase implements Workspace {
     if (isAnswer(method)) this.answered = true
     if (this.#state === 'running' && writesToChat(method, payload, chatOf(this.box.name)?.chatId))
       await this.#host.drain()
-    while (this.#state === 'running' && this.box.held && !this.box.trusted) await this.box.commit()
+    if (this.#state === 'running') await this.box.confirm()
     this.#throwIfAborted()
   }
 }

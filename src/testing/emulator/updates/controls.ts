@@ -3,7 +3,7 @@ import { checkInteger, overTheWire } from '../checks.ts'
 import { MAX_UPDATE_ID } from '../settings.ts'
 import type { World } from '../state/world.ts'
 import { adopt } from './adopt.ts'
-import { deliverable, enqueue, redeliver, restartIds, takeAll } from './queue.ts'
+import { deliverable, enqueue, redeliver, restartIds, setAllowed, takeAll } from './queue.ts'
 
 /** The queue of updates that Telegram keeps for the bot. */
 export interface EmulatorUpdates {
@@ -11,6 +11,8 @@ export interface EmulatorUpdates {
   readonly pending: Update[]
   /** While this is on, each update that is queued is delivered twice, with the same id. */
   twice: boolean
+  /** Sets `allowed_updates`, as a poll would. */
+  allow(kinds: readonly string[]): void
   /** Returns all that is queued and confirms it, in place of polling. */
   take(): Update[]
   /** Delivers an update once more, with the same id. Default: the newest. */
@@ -30,6 +32,7 @@ export function updateControls(world: World): EmulatorUpdates {
     set twice(twice) {
       world.state.queue.twice = twice
     },
+    allow: (kinds) => setAllowed(world, kinds),
     take: () => overTheWire(takeAll(world)),
     redeliver(update = world.state.queue.last?.update) {
       if (!update) throw new Error('There is no update to deliver again. Let a user act first, or pass an update.')

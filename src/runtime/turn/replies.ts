@@ -1,21 +1,42 @@
 import type { Update } from 'grammy/types'
+import { type Replies, render, send } from '../../message/index.ts'
 import type { OfferedButton, Scene } from '../../message/outgoing.ts'
 import type { Conversation } from '../conversation/conversation.ts'
 import { offeredData, signedData } from './buttons.ts'
 import type { TurnBase } from './turn-base.ts'
 
+type Speaker = TurnBase & { readonly update: Update | undefined }
+
+/** Renders a handler's replies, or those of a conversation's step, into the turn's draft. */
+export function queueReplies(turn: Speaker, conversation: Conversation | undefined, replies: Replies): void {
+  const abandoned = conversation?.takeAbandonedMessages() ?? []
+  if (replies === undefined && abandoned.length === 0) return
+  const scene = sceneOf(turn, conversation)
+  const calls = render(replies, scene)
+  const stale = abandoned.filter((name) => !calls.some(({ call, delayMs }) => call.target === name && !delayMs))
+  // First, as the step may send a new message under the same name.
+  if (stale.length > 0)
+    calls.unshift(
+      ...render(
+        stale.map((name) => send.editKeyboard(name)),
+        scene,
+      ),
+    )
+  for (const rendered of calls) {
+    if (conversation && rendered.delayMs && rendered.call.target !== undefined) conversation.keepsNames = true
+    turn.draft.queue(rendered, conversation ?? { address: turn.address })
+  }
+}
+
 /** What the replies of a handler, or of this conversation, are rendered against. */
-export function sceneOf(
-  turn: TurnBase & { readonly update: Update | undefined },
-  conversation: Conversation | undefined,
-): Scene {
+function sceneOf(turn: Speaker, conversation: Conversation | undefined): Scene {
   const active = conversation?.ended ? undefined : conversation
   return {
     address: conversation?.address ?? turn.address,
     update: turn.update,
     botUsername: turn.me.username,
     translate: turn.translate,
-    defaultKeyboard: active?.live.meta('keyboard'),
+    defaultKeyboard: conversation?.live.meta('keyboard'),
     offer(buttons, messageName, to) {
       // A button that only a handler listens to outlives the conversation that sent it.
       const belongs = ({ name }: OfferedButton): boolean =>

@@ -2,7 +2,7 @@ import type { Update } from 'grammy/types'
 import { unpack } from '../../format/codec.ts'
 import type { ConversationRef, UpdateEntry } from '../../format/entry.ts'
 import { mailboxOf, SHARED } from '../../format/names.ts'
-import { kindOf } from '../../intake/locate.ts'
+import { kindOf, senderOf } from '../../intake/locate.ts'
 import { StoreAway } from '../../mailbox/store-away.ts'
 import { sharedKeyOf } from '../conversation/keys.ts'
 import { openConversation } from '../conversation/open.ts'
@@ -11,24 +11,36 @@ import type { Worker } from '../worker.ts'
 type Link = Pick<ConversationRef, 'address'> & Partial<ConversationRef>
 
 function linkKeys(update: Update): string[] {
-  const query = update.pre_checkout_query ?? update.shipping_query
-  const payload = String(query?.invoice_payload)
-  if (query) return [SHARED.invoice(payload, query.from?.id), SHARED.invoice(payload)]
+  const payment = update.pre_checkout_query ?? update.shipping_query ?? update.message?.successful_payment
+  const payload = String(payment?.invoice_payload)
+  if (payment) return [SHARED.invoice(payload, senderOf(update)?.id), SHARED.invoice(payload)]
   const pollId = update.poll?.id ?? update.poll_answer?.poll_id
   return pollId === undefined ? [] : [SHARED.poll(String(pollId))]
 }
 
-/** For an update about a poll or an invoice: the same update, addressed to where that was sent. */
-export async function readdress(worker: Worker, entry: UpdateEntry): Promise<(UpdateEntry & Link) | undefined> {
+/**
+ * For an update about a poll or an invoice: the same update, addressed to where that was sent. The receipt for an
+ * invoice in a group comes in the payer's private chat.
+ */
+export async function readdress(
+  worker: Worker,
+  mailbox: string,
+  entry: UpdateEntry,
+): Promise<(UpdateEntry & Link) | undefined> {
   const { update } = entry
   for (const linkKey of linkKeys(update)) {
     const { value } = await worker.cells.get(linkKey)
     if (value === undefined) continue
     const link = unpack(value) as Link
-    const userId = (update.poll_answer?.user ?? (update.pre_checkout_query ?? update.shipping_query)?.from)?.id
-    const addressed = { ...entry, key: link.key, address: { ...link.address, userId: userId ?? link.address.userId } }
+    if (mailboxOf(link.address) === mailbox) return undefined
+    const addressed = {
+      ...entry,
+      key: link.key,
+      address: { ...link.address, userId: senderOf(update)?.id ?? link.address.userId },
+    }
+    const event = update.message ? 'successful_payment' : (kindOf(update) as string)
     // A query stays out of the chat's queue unless the conversation is the one to answer it.
-    if (update.poll || update.poll_answer || (await mayWant(worker, link, kindOf(update) as string))) return addressed
+    if (update.poll || update.poll_answer || (await mayWant(worker, link, event))) return addressed
   }
   return undefined
 }

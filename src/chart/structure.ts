@@ -1,0 +1,26 @@
+import type { AnyActorLogic, AnyStateMachine, AnyStateNode } from 'xstate'
+
+export const isMachine = (logic: unknown): logic is AnyStateMachine =>
+  typeof logic === 'object' && logic !== null && '__xstatenode' in logic
+
+/** The state and all below it. */
+export const statesIn = (state: AnyStateNode): AnyStateNode[] => [
+  state,
+  ...Object.values(state.states).flatMap(statesIn),
+]
+
+const children = new WeakMap<AnyStateMachine, ReadonlyMap<string, AnyActorLogic>>()
+
+/** The logic that each `src` names in a machine: the actors of its `setup()`, and those written inside an `invoke`. */
+export function childLogicsOf(machine: AnyStateMachine): ReadonlyMap<string, AnyActorLogic> {
+  const known = children.get(machine)
+  if (known) return known
+  const logics = new Map(Object.entries(machine.implementations.actors) as [string, AnyActorLogic][])
+  for (const state of statesIn(machine.root)) {
+    for (const [index, { src }] of [state.config.invoke ?? []].flat().entries()) {
+      if (typeof src === 'object') logics.set(String(state.invoke[index]?.src), src)
+    }
+  }
+  children.set(machine, logics)
+  return logics
+}
