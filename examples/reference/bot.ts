@@ -1,6 +1,9 @@
 import { type Bot, type BotOptions, createBot, is, send } from 'statechat'
 import { z } from 'zod'
+import { quiz } from './quiz.ts'
+import { register } from './register.ts'
 import { sum } from './sum.ts'
+import { support } from './support.ts'
 import { vote } from './vote.ts'
 import { work } from './work.ts'
 
@@ -11,6 +14,9 @@ export function createReferenceBot(options: BotOptions<undefined>): Bot<undefine
   const bot = createBot(options)
 
   bot.command('sum', { description: 'Add up numbers' }, sum)
+  bot.command('register', { description: 'Register' }, register)
+  bot.command('quiz', { description: 'Answer three questions' }, quiz)
+  bot.command('support', { description: 'File a ticket' }, support)
   bot.command('vote', { description: 'Count +1s in this chat' }, vote)
   bot.command('work', { description: 'Work for some milliseconds', args: between(0, 86_400_000) }, work)
 
