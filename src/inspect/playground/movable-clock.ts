@@ -1,0 +1,73 @@
+import { type Clock, systemClock } from '../../clock.ts'
+
+/** Tells two processes the same time: a fixed one while paused, or else the real one plus an offset. */
+export type ClockSetting = { readonly pausedAt: number } | { readonly offset: number }
+
+interface Timer {
+  readonly at: number
+  readonly callback: () => void
+}
+
+/** A clock that runs as real time does, and can be paused and moved. */
+export class MovableClock implements Clock {
+  #setting: ClockSetting = { offset: 0 }
+  readonly #timers = new Set<Timer>()
+  #disarm: (() => void) | undefined
+
+  get setting(): ClockSetting {
+    return this.#setting
+  }
+
+  set setting(setting: ClockSetting) {
+    this.#setting = setting
+    this.#arm()
+  }
+
+  get paused(): boolean {
+    return 'pausedAt' in this.#setting
+  }
+
+  /** When the earliest timer is due. Infinite if there is none. */
+  get nextAt(): number {
+    return this.#earliest()?.at ?? Number.POSITIVE_INFINITY
+  }
+
+  now(): number {
+    return 'pausedAt' in this.#setting ? this.#setting.pausedAt : systemClock.now() + this.#setting.offset
+  }
+
+  moveTo(time: number, paused = this.paused): void {
+    this.setting = paused ? { pausedAt: time } : { offset: time - systemClock.now() }
+  }
+
+  after(ms: number, callback: () => void): () => void {
+    const timer = { at: this.now() + Math.max(0, ms), callback }
+    this.#timers.add(timer)
+    this.#arm()
+    return () => {
+      if (this.#timers.delete(timer)) this.#arm()
+    }
+  }
+
+  /** Runs the earliest timer, if it is due. */
+  fireDue(): void {
+    const timer = this.#earliest()
+    const isDue = timer !== undefined && timer.at <= this.now()
+    if (isDue) this.#timers.delete(timer)
+    this.#arm()
+    if (isDue) timer.callback()
+  }
+
+  #arm(): void {
+    this.#disarm?.()
+    const wait = this.nextAt - this.now()
+    const comes = wait <= 0 || (Number.isFinite(wait) && !this.paused)
+    this.#disarm = comes ? systemClock.after(wait, () => this.fireDue()) : undefined
+  }
+
+  #earliest(): Timer | undefined {
+    let earliest: Timer | undefined
+    for (const timer of this.#timers) if (!earliest || timer.at < earliest.at) earliest = timer
+    return earliest
+  }
+}

@@ -1,0 +1,68 @@
+import type { TurnCause, TurnReport } from '../../../observe/reports.ts'
+import type { RouteInfo } from '../../../routing/compile.ts'
+import type { Explanation } from '../../../routing/index.ts'
+import { eventLabel } from '../../chart/labels.ts'
+import type { TurnView } from '../view.ts'
+
+const CAUSES: Readonly<Record<Exclude<TurnCause, 'update'>, string>> = {
+  timer: 'A timer of the conversation fell due.',
+  task: 'A task of the conversation reported back.',
+  event: 'The event was sent with bot.send().',
+  start: 'It was started with bot.conversations.start().',
+  reset: 'It was ended with bot.conversations.reset().',
+  job: 'A scheduled job fell due.',
+}
+
+/** Says in words what came in, and why it went where it did. `explanation` is from before the turn. */
+export function reasonsFor(
+  report: TurnReport,
+  explanation: Explanation | undefined,
+  routes: readonly RouteInfo[],
+): Pick<TurnView, 'input' | 'reason' | 'passedOver'> {
+  const { matched = [], rejected = [] } = explanation ?? {}
+  const outranked = report.route === 'conversation' ? 'the conversation comes first' : 'another route comes first'
+  return {
+    input: inputOf(report).slice(0, 200),
+    reason: report.cause === 'update' ? reasonOf(report, explanation, routes) : CAUSES[report.cause],
+    passedOver: [
+      ...matched.map(({ route, runs }) => ({
+        route,
+        reason: runs ? 'It matches, and was not the last to run.' : `It matches, but ${outranked}.`,
+      })),
+      ...rejected.map(({ route, filter, reason }) => ({ route, reason: `It needs ${filter}, and ${reason}.` })),
+    ].filter(({ route }) => route !== report.route),
+  }
+}
+
+function inputOf({ update, event, cause, route, conversations }: TurnReport): string {
+  const press = update?.callback_query
+  const button = press?.message?.reply_markup?.inline_keyboard
+    .flat()
+    .find((it) => 'callback_data' in it && it.callback_data === press.data)
+  const first = conversations[0]?.events[0]?.event.type
+  if (cause === 'task') return first && !first.startsWith('statechat.') ? `task ${eventLabel(first)}` : 'task'
+  return button
+    ? `[${button.text}]`
+    : (update?.message?.text ?? event ?? (first ? eventLabel(first) : (route ?? cause)))
+}
+
+function reasonOf(report: TurnReport, explanation: Explanation | undefined, routes: readonly RouteInfo[]): string {
+  const { route, flow, event = 'the update', conversations } = report
+  if (route === undefined) return `No conversation, route or fallback takes ${event}.`
+  if (route === 'conversation') {
+    const took = conversations.flatMap(({ transitions }) => transitions)[0]
+    if (took) return `The state ${took.source.path.join('.') || took.source.key} of ${flow} takes ${event}.`
+    return `The conversation in ${flow} sees ${event} first.`
+  }
+  const expected = explanation?.route
+  const mismatch = explanation?.rejected.find((it) => route.endsWith(` of ${it.route}`))
+  if (mismatch) return `The route ${mismatch.route} needs ${mismatch.filter}, and ${mismatch.reason}.`
+  const info = routes.find(({ label }) => label === route)
+  if (!info) return `It was answered before any route ran${expected ? `, in place of ${expected}` : ''}.`
+  if (info.stage === 'fallback') return `No conversation or route takes ${event}, so the fallback does.`
+  const started = conversations.some((it) => it.started) ? ` It starts ${flow}.` : ''
+  const stopped =
+    info.flow !== undefined && !started && !report.failure ? ` An aspect kept ${info.flow} from starting.` : ''
+  const passed = expected !== undefined && expected !== route ? `, after ${expected} passed it on` : ''
+  return `It matches ${info.filter}${passed}.${started}${stopped}`
+}
