@@ -1,0 +1,92 @@
+import type { AnyMachineSnapshot, AnyStateMachine, AnyStateNode, AnyTransitionDefinition } from 'xstate'
+import { isMachine, isMachineSnapshot, logicAt } from '../../runtime/actor/logic.ts'
+
+export type Part = AnyStateNode | AnyTransitionDefinition
+
+export const isState = (part: Part): part is AnyStateNode => !('eventType' in part)
+
+export const childStates = (state: AnyStateNode): AnyStateNode[] => Object.values(state.states)
+
+/** The state and all below it, parents first. */
+export const statesBelow = (state: AnyStateNode): AnyStateNode[] => [state, ...childStates(state).flatMap(statesBelow)]
+
+/** The state and all above it, innermost first. */
+export const statesAbove = (state: AnyStateNode): AnyStateNode[] =>
+  state.parent ? [state, ...statesAbove(state.parent)] : [state]
+
+export const transitionsOf = (state: AnyStateNode): AnyTransitionDefinition[] => [
+  ...[...state.transitions.values()].flat(),
+  ...(state.always ?? []),
+]
+
+/** The state, and those below it that entering it enters. */
+export function enteredWith(state: AnyStateNode): AnyStateNode[] {
+  const inner = state.type === 'parallel' ? childStates(state) : state.type === 'compound' ? state.initial.target : []
+  return [state, ...inner.filter(({ type }) => type !== 'history').flatMap(enteredWith)]
+}
+
+/** The snapshot of a machine and those of the machines that run below it, parents first. */
+export function snapshotsIn(snapshot: AnyMachineSnapshot): AnyMachineSnapshot[] {
+  const children = Object.values(snapshot.children as Record<string, { getSnapshot(): AnyMachineSnapshot } | undefined>)
+  const inner = children.flatMap((child) => child?.getSnapshot() ?? []).filter(isMachineSnapshot)
+  return [snapshot, ...inner.filter(({ status }) => status === 'active').flatMap(snapshotsIn)]
+}
+
+export const activeIn = (snapshot: AnyMachineSnapshot): AnyStateNode[] =>
+  snapshotsIn(snapshot).flatMap(({ _nodes }) => _nodes)
+
+/** The state that best says where a conversation is: the deepest of its innermost machine. */
+export function innermostOf(snapshot: AnyMachineSnapshot): AnyStateNode {
+  const { _nodes: states } = snapshotsIn(snapshot).at(-1) as AnyMachineSnapshot
+  return states.reduce((deepest, state) => (state.path.length > deepest.path.length ? state : deepest))
+}
+
+/** All the machines, states and transitions of a flow. A part has the same number in every copy of the flow. */
+export class Catalog {
+  readonly machines: AnyStateMachine[] = []
+  readonly parts: readonly Part[]
+  readonly #numbers: ReadonlyMap<Part, number>
+
+  constructor(flow: AnyStateMachine) {
+    this.#add(flow)
+    this.parts = this.machines
+      .flatMap(({ root }) => statesBelow(root))
+      .flatMap((state) => [...(state.parent && state.type !== 'history' ? [state] : []), ...transitionsOf(state)])
+    this.#numbers = new Map(this.parts.map((part, number) => [part, number]))
+  }
+
+  get states(): AnyStateNode[] {
+    return this.machines.flatMap(({ root }) => statesBelow(root))
+  }
+
+  numbersOf(parts: readonly Part[]): number[] {
+    return [...new Set(parts.flatMap((part) => this.#numbers.get(part) ?? []))]
+  }
+
+  /** What a turn went through, states that it left at once included. */
+  coveredBy(transitions: readonly AnyTransitionDefinition[], snapshot: AnyMachineSnapshot | undefined): number[] {
+    const passed = transitions.flatMap(({ source, target = [] }) => [
+      ...[source, ...target].flatMap(statesAbove),
+      ...target.flatMap(enteredWith),
+    ])
+    return this.numbersOf([...transitions, ...passed, ...(snapshot ? activeIn(snapshot) : [])])
+  }
+
+  #add(machine: AnyStateMachine): void {
+    if (this.machines.includes(machine)) return
+    this.machines.push(machine)
+    const invoked = statesBelow(machine.root).flatMap(({ invoke }) => invoke.map(({ src }) => String(src)))
+    for (const src of [...invoked, ...Object.keys(machine.implementations.actors)]) {
+      const logic = logicAt(machine, src)
+      if (isMachine(logic)) this.#add(logic)
+    }
+  }
+}
+
+const catalogs = new WeakMap<AnyStateMachine, Catalog>()
+
+export function catalogOf(flow: AnyStateMachine): Catalog {
+  const catalog = catalogs.get(flow) ?? new Catalog(flow)
+  catalogs.set(flow, catalog)
+  return catalog
+}

@@ -1,0 +1,130 @@
+import type { Address } from '../address.ts'
+import type { Bot } from '../bot/bot.ts'
+import { allowedUpdatesOf } from '../bot/intake.ts'
+import { INTERNALS } from '../bot/internals.ts'
+import type { Launch } from '../bot/launch.ts'
+import type { Logger } from '../observe/reporter.ts'
+import type { Observer, ProblemKind } from '../observe/reports.ts'
+import type { OpenOffice } from '../operations/office.ts'
+import type { Store } from '../store/contract.ts'
+import { sqliteStore } from '../store/sqlite/index.ts'
+import type { Transport } from '../telegram/transport.ts'
+import { createEmulator, type EmulatedPerson, type Emulator, type EmulatorOptions } from './emulator/index.ts'
+import { type TaskStandIn, TaskStandIns } from './task-stand-ins.ts'
+import { VirtualClock } from './virtual-clock.ts'
+
+export const START = Date.UTC(2030, 0, 7, 9)
+const SILENT: Logger = { debug() {}, info() {}, warn() {}, error() {}, isLevelEnabled: () => false }
+const ERRORS: readonly ProblemKind[] = ['turn', 'error-handler', 'internal']
+
+export interface RigOptions {
+  readonly services?: unknown
+  readonly store?: Store | undefined
+  readonly now?: Date | undefined
+  readonly emulator?: Omit<EmulatorOptions, 'clock'> | undefined
+  readonly log?: string | Logger | undefined
+  readonly observers?: readonly Observer[] | undefined
+}
+
+/** A bot's own services, with these in place of those of the same names. */
+export function servicesOf(bot: Bot, replacements: unknown): unknown {
+  const { services } = bot[INTERNALS].settings
+  return replacements ? Object.assign(Object.create(Object(services)), replacements) : services
+}
+
+export const addressOf = ({ id, chat, topicId }: EmulatedPerson): Address => ({
+  chatId: chat.id,
+  userId: id,
+  topicId,
+  businessConnectionId: chat.businessConnectionId,
+})
+
+/** A bot wired to an emulator and a virtual clock: what the test bot and the generated tests stand on. */
+export class Rig {
+  readonly clock: VirtualClock
+  readonly emulator: Emulator
+  readonly tasks: TaskStandIns
+  readonly errors: unknown[] = []
+  bot: Bot
+  readonly #options: RigOptions
+  readonly #store: Store
+  #launch: Launch | undefined
+  #stopping: Promise<void> | undefined
+
+  constructor(bot: Bot, options: RigOptions, standInFor: (task: string) => TaskStandIn | undefined) {
+    this.bot = bot
+    this.#options = options
+    this.#store = options.store ?? sqliteStore(':memory:')
+    this.clock = new VirtualClock(options.now?.getTime() ?? START)
+    this.emulator = createEmulator({ ...options.emulator, clock: this.clock })
+    this.tasks = new TaskStandIns(standInFor, this.settle)
+  }
+
+  /** This run's own, whichever run the bot's methods serve by now. */
+  readonly office: OpenOffice = () => (this.#launch as Launch).station.office()
+
+  readonly settle = async (): Promise<void> => {
+    for (;;) {
+      if (this.#stopping) throw new Error('This test bot has been stopped. Create another.')
+      const launch = this.#launch
+      const updates = launch?.state === 'running' ? this.emulator.updates.take() : []
+      if (updates.length > 0) await launch?.station.receive(updates, 'bury')
+      await launch?.station.runtime?.worker.activity.idle()
+      const isWaiting = launch?.state === 'running' && this.emulator.updates.pending.length > 0
+      if (!isWaiting && !this.clock.step()) return
+    }
+  }
+
+  async start(): Promise<void> {
+    const { emulator, clock, errors } = this
+    const { services, log = SILENT, observers = [] } = this.#options
+    const internals = this.bot[INTERNALS]
+    const launch = internals.launch({
+      settings: {
+        ...{ store: this.#store, token: emulator.token, role: 'all', webhook: undefined, plugins: [], log },
+        services: servicesOf(this.bot, services),
+        shutdown: { ...internals.settings.shutdown, deadline: 0, onSignals: false },
+      },
+      clock,
+      transport: { fetch: emulator.fetch as Transport['fetch'], close: async () => {} },
+      observers: [{ problem: ({ kind, error }) => void (ERRORS.includes(kind) && errors.push(error)) }, ...observers],
+      interceptTask: this.tasks.intercept,
+      leaseMs: Number.POSITIVE_INFINITY,
+      intake: false,
+    })
+    this.#launch = launch
+    await launch.start()
+    // As in production, the bot gets only the kinds of update that it asks for.
+    emulator.updates.allow(allowedUpdatesOf(launch.station, internals.routes()))
+    await this.settle()
+  }
+
+  async advance(ms: number): Promise<void> {
+    const until = this.clock.now() + ms
+    do await this.settle()
+    while (this.clock.step(until))
+  }
+
+  async restart(bot: Bot = this.bot, afterMs = 0): Promise<void> {
+    await this.#launch?.halt(true)
+    this.bot = bot
+    await this.advance(afterMs)
+    await this.start()
+  }
+
+  stop(): Promise<void> {
+    this.#stopping ??= this.#stop()
+    return this.#stopping
+  }
+
+  async #stop(): Promise<void> {
+    const launch = this.#launch
+    const stopping = launch?.stop()
+    while (launch && launch.state !== 'stopped') {
+      this.clock.step()
+      await new Promise(setImmediate)
+    }
+    await stopping
+    await this.emulator.close()
+  }
+}
