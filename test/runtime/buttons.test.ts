@@ -148,3 +148,21 @@ test('a press whose turn throws is still answered', async () => {
   await user.presses('Go')
   expect([news(), test.emulator.unansweredPresses]).toEqual([['Error.'], []])
 })
+
+test.each(['/cancel', '/other'])('%s takes away the keyboards that a flow leaves behind', async (command) => {
+  const panel = send.text('Panel', { name: 'panel', keyboard: keyboard.inline([[button('Go', 'go')]]) })
+  const machine = createMachine({
+    id: 'f',
+    meta: { message: 'panel', keyboard: keyboard.reply(['Yes', 'No']) },
+    entry: reply([panel, 'Sure?']),
+    on: { 'button.go': {} },
+  })
+  const { say, user } = await run((bot) =>
+    bot.command('go', machine).command('other', createMachine({ id: 'other', entry: reply('Other.') })),
+  )
+  const shown = () => [user.chat.keyboard !== undefined, user.chat.botMessages[0].reply_markup !== undefined]
+  await say('/go')
+  expect(shown()).toEqual([true, true])
+  await say(command)
+  expect(shown()).toEqual([false, false])
+})

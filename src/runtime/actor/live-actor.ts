@@ -14,6 +14,10 @@ const isActive = (actor: AnyActorRef): boolean => actor.getSnapshot().status ===
 // A catch-all must not swallow the ways out of a conversation.
 const mustBeNamed = (type: string): boolean => type.startsWith('command.') || type === 'back' || type === 'cancel'
 
+// A question's catch-all only turns stray messages down.
+const descriptorsOf = (state: AnyStateNode): string[] =>
+  [...state.transitions.keys()].filter((descriptor) => descriptor !== '*' || !state.meta?.awaits)
+
 /** A conversation's actors during one turn. */
 export class LiveActor extends ActorSystem {
   /** The run of each task that has one. A task that this turn started has none yet. */
@@ -82,7 +86,7 @@ export class LiveActor extends ActorSystem {
       descriptor === type || (descriptor.endsWith('*') && `${type}.`.startsWith(descriptor.slice(0, -1)))
     return treeOf(this.root)
       .filter(isActive)
-      .some((actor) => activeStates(actor).some((state) => [...state.transitions.keys()].some(covers)))
+      .some((actor) => activeStates(actor).some((state) => descriptorsOf(state).some(covers)))
   }
 
   /** The `meta` value of the innermost active state that has one under this key. */

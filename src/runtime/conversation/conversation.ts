@@ -54,6 +54,11 @@ export class Conversation {
     return this.key[0] === RECORD.sharedConversation
   }
 
+  /** Ended from outside, and not by reaching a final state. */
+  get stopped(): boolean {
+    return this.#stopped
+  }
+
   get ended(): boolean {
     return this.#stopped || !this.live.active
   }

@@ -1,11 +1,23 @@
 import type { Update } from 'grammy/types'
-import { type Replies, render, send } from '../../message/index.ts'
+import { keyboard, type Replies, render, send } from '../../message/index.ts'
 import type { OfferedButton, Scene } from '../../message/outgoing.ts'
 import type { Conversation } from '../conversation/conversation.ts'
 import { offeredData, signedData } from './buttons.ts'
 import type { TurnBase } from './turn-base.ts'
 
-type Speaker = TurnBase & { readonly update: Update | undefined }
+type Speaker = TurnBase & { readonly update: Update | undefined; readonly opened: readonly Conversation[] }
+
+function showsReplyKeyboard({ live }: Conversation): boolean {
+  const { $keyboard, keyboard: rows } = Object(live.meta('keyboard'))
+  return $keyboard === 'keyboard' || rows !== undefined || Object(live.meta('awaits')).replyKeyboard === true
+}
+
+/** A flow that is stopped cannot take its reply keyboard away, so whatever the turn says next does. */
+function defaultKeyboardOf(turn: Speaker, conversation: Conversation | undefined): unknown {
+  const own = conversation?.stopped ? undefined : conversation?.live.meta('keyboard')
+  if (own !== undefined || (turn.address?.chatId ?? 0) < 0) return own
+  return turn.opened.some((other) => other.stopped && showsReplyKeyboard(other)) ? keyboard.remove() : undefined
+}
 
 /** Renders a handler's replies, or those of a conversation's step, into the turn's draft. */
 export function queueReplies(turn: Speaker, conversation: Conversation | undefined, replies: Replies): void {
@@ -36,7 +48,7 @@ function sceneOf(turn: Speaker, conversation: Conversation | undefined): Scene {
     update: turn.update,
     botUsername: turn.me.username,
     translate: turn.translate,
-    defaultKeyboard: conversation?.live.meta('keyboard'),
+    defaultKeyboard: defaultKeyboardOf(turn, conversation),
     offer(buttons, messageName, to) {
       // A button that only a handler listens to outlives the conversation that sent it.
       const belongs = ({ name }: OfferedButton): boolean =>
