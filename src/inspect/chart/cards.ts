@@ -4,7 +4,7 @@ export const FONT = { title: 14, row: 12 } as const
 export const TITLE_HEIGHT = 32
 export const ROW_HEIGHT = 20
 export const INSET = 12
-const LONGEST = { event: 28, detail: 30 } as const
+const LONGEST = { event: 28, detail: 36 } as const
 
 /** A line of text in two weights: what happens, and the details. */
 export interface Line {
@@ -28,7 +28,7 @@ export interface Card {
 const WIDTHS: readonly [RegExp, number][] = [
   [/\p{M}/u, 0],
   [/[ijl.,:;'|!ft I/[\]]/, 0.3],
-  [/[r()"*-]/, 0.37],
+  [/[r()"“”*-]/, 0.37],
   [/[mwMW@%…]/, 0.92],
   [/\p{Lu}/u, 0.72],
   [/[ -\u04ff]/, 0.57],

@@ -1,6 +1,6 @@
 import type { ElkPoint } from 'elkjs'
 import { INSET, type Line, ROW_HEIGHT, TITLE_HEIGHT } from './cards.ts'
-import { type Box, LABEL_INSET, layOut, type PlacedArrow, type PlacedState } from './layout.ts'
+import { type Box, layOut, type PlacedArrow, type PlacedState } from './layout.ts'
 import type { ChartGraph, Drawing, Shape } from './model.ts'
 
 const CORNER = 8
@@ -61,11 +61,11 @@ function heading({ state, card, x, y, width }: PlacedState): Shape {
     'g',
     { class: `heading ${state.children.length === 0 ? 'leaf' : 'parent'}`, 'data-heading': state.id },
     shape('text', { class: 'name', ...place, y: y + 21 }, card.title),
-    ...card.rows.map((line, index) => row(line, rowAt(index), INSET - 5)),
+    ...card.rows.map((line, index) => row(line, rowAt(index), 'start')),
   )
 }
 
-function row(line: Line, box: Box, inset: number): Shape {
+function row(line: Line, box: Box, anchor: 'start' | 'middle'): Shape {
   return shape(
     'g',
     { class: 'row', ...(line.transition && { 'data-transitions': line.transition }) },
@@ -73,7 +73,7 @@ function row(line: Line, box: Box, inset: number): Shape {
     rect('glow', box, 6),
     shape(
       'text',
-      { x: box.x + inset, y: box.y + 14 },
+      { x: box.x + (anchor === 'start' ? INSET - 5 : box.width / 2), y: box.y + 14, 'text-anchor': anchor },
       line.lead !== '' && shape('tspan', { class: 'event' }, line.lead),
       line.detail,
     ),
@@ -84,7 +84,7 @@ function arrowLabel({ label, lines }: PlacedArrow): Shape[] {
   if (!label) return []
   const { x, y, width } = shrink(label, 1)
   const rows = lines.map((line, index) =>
-    row(line, { x, y: y + index * ROW_HEIGHT, width, height: ROW_HEIGHT }, LABEL_INSET - 1),
+    row(line, { x, y: y + index * ROW_HEIGHT, width, height: ROW_HEIGHT }, 'middle'),
   )
   return [shape('g', { class: 'label' }, rect('pill', label, 7), ...rows)]
 }

@@ -1,5 +1,7 @@
 import type { AnyStateNode, AnyTransitionDefinition } from 'xstate'
 
+import { REPLIES } from '../../chart/reply.ts'
+
 const UNITS = [
   ['d', 86_400_000],
   ['h', 3_600_000],
@@ -31,7 +33,13 @@ export function guardLabel(guard: unknown): string {
   if (typeof description === 'string') return description
   if (guards && name === 'not') return `not ${guardLabel(guards[0])}`
   if (guards) return guards.map(guardLabel).join(` ${name} `)
-  return type ?? nameOf({ name }) ?? 'guard'
+  return type ?? nameOf({ name }) ?? expressionOf(guard) ?? 'guard'
+}
+
+/** What a short arrow function tests, unless a compiler has put names of its own into it. */
+function expressionOf(guard: unknown): string | undefined {
+  const [, body] = /^\([^()]*\)\s*=>\s*([^{\s][^\n]{0,79})$/.exec(String(guard)) ?? []
+  return body && !/import_|__/.test(body) ? body : undefined
 }
 
 interface GuardParts {
@@ -47,6 +55,8 @@ export function actionLabels(actions: AnyStateNode['entry'] | AnyTransitionDefin
     if (typeof action === 'string') return action
     const { type, name = '', id, sendId } = Object(action) as Partial<Record<'type' | 'name' | 'id' | 'sendId', string>>
     if (String(id ?? sendId).startsWith('xstate.after.')) return []
+    const said = (Object(action) as { [REPLIES]?: unknown })[REPLIES]
+    if (typeof said === 'string') return `reply “${said}”`
     return type?.replace(/^xstate\./, '') ?? nameOf({ name }) ?? 'action'
   })
   return [...new Set(labels)]

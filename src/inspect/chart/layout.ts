@@ -31,7 +31,7 @@ export interface Layout {
 }
 
 const PADDING = 16
-export const LABEL_INSET = 9
+const LABEL_INSET = 7
 
 const SPACING = {
   'elk.spacing.nodeNode': '20',

@@ -93,6 +93,9 @@ export interface ValueView {
   readonly entries?: readonly (readonly [string, ValueView])[]
 }
 
+/** Words and names from the code, in turns. */
+export type Sentence = readonly string[]
+
 export interface TurnView {
   readonly id: number
   readonly at: number
@@ -103,9 +106,9 @@ export interface TurnView {
   readonly input: string
   readonly event: string | undefined
   readonly route: string | undefined
-  readonly reason: string
+  readonly reason: Sentence
   /** The routes that did not get it, each with why. */
-  readonly passedOver: readonly { readonly route: string; readonly reason: string }[]
+  readonly passedOver: readonly { readonly route: string; readonly reason: Sentence }[]
   readonly problem: Problem | undefined
   readonly conversations: readonly ConversationView[]
 }

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import type { AnyActorRef, AnyMachineSnapshot, AnyStateMachine, AnyStateNode } from 'xstate'
+import type { AnyActorRef, AnyMachineSnapshot, AnyStateMachine, AnyStateNode, StateValue } from 'xstate'
 import { flowSettingsOf } from '../../../chart/flow.ts'
 import { mailboxOf } from '../../../format/names.ts'
 import type { ConversationReport } from '../../../observe/reports.ts'
@@ -15,6 +15,12 @@ const inlineActorsOf = (node: AnyStateNode): [string, unknown][] => [
   ...[node.config.invoke ?? []].flat().map(({ src }): [string, unknown] => [node.key, src]),
   ...Object.values(node.states).flatMap(inlineActorsOf),
 ]
+
+function stateLabel(value: StateValue | undefined = {}): string {
+  if (typeof value === 'string') return value
+  const parts = Object.entries(value).map(([key, inner]) => [key, stateLabel(inner)].filter(Boolean).join('.'))
+  return parts.length > 1 ? `(${parts.join(', ')})` : (parts[0] ?? '')
+}
 
 /** The charts of a bot's flows and of their child machines, and where on them a conversation stands. */
 export class Atlas {
@@ -61,11 +67,11 @@ export class Atlas {
     const chart = this.#keys.get(report.flow.id)?.get(config)
     if (chart === undefined) return []
     const nodes: AnyStateNode[] = snapshot._nodes
-    const innermost = nodes.filter((node) => !nodes.some(({ parent }) => parent === node))
+
     const machine: MachineView = {
       chart,
       name,
-      state: innermost.map(({ path }) => path.join('.') || name).join(', '),
+      state: stateLabel(snapshot.value) || name,
       // A flow that was cancelled is in no state any more.
       active: report.ended && snapshot.status !== 'done' ? [] : nodes.map(({ id }) => id),
       taken: report.transitions.filter(({ source }) => source.machine.config === config).map(transitionId),

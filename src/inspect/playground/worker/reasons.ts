@@ -2,7 +2,7 @@ import type { TurnCause, TurnReport } from '../../../observe/reports.ts'
 import type { RouteInfo } from '../../../routing/compile.ts'
 import type { Explanation } from '../../../routing/index.ts'
 import { eventLabel } from '../../chart/labels.ts'
-import type { TurnView } from '../view.ts'
+import type { Sentence, TurnView } from '../view.ts'
 
 const CAUSES: Readonly<Record<Exclude<TurnCause, 'update'>, string>> = {
   timer: 'A timer of the conversation fell due.',
@@ -12,6 +12,9 @@ const CAUSES: Readonly<Record<Exclude<TurnCause, 'update'>, string>> = {
   reset: 'It was ended with bot.conversations.reset().',
   job: 'A scheduled job fell due.',
 }
+
+const says = (words: TemplateStringsArray, ...names: unknown[]): Sentence =>
+  words.flatMap((word, index) => (index < names.length ? [word, String(names[index])] : word))
 
 /** Says in words what came in, and why it went where it did. `explanation` is from before the turn. */
 export function reasonsFor(
@@ -23,13 +26,13 @@ export function reasonsFor(
   const outranked = report.route === 'conversation' ? 'the conversation comes first' : 'another route comes first'
   return {
     input: inputOf(report).slice(0, 200),
-    reason: report.cause === 'update' ? reasonOf(report, explanation, routes) : CAUSES[report.cause],
+    reason: report.cause === 'update' ? reasonOf(report, explanation, routes) : [CAUSES[report.cause]],
     passedOver: [
       ...matched.map(({ route, runs }) => ({
         route,
-        reason: runs ? 'It matches, and was not the last to run.' : `It matches, but ${outranked}.`,
+        reason: [runs ? 'It matches too.' : `It matches, but ${outranked}.`],
       })),
-      ...rejected.map(({ route, filter, reason }) => ({ route, reason: `It needs ${filter}, and ${reason}.` })),
+      ...rejected.map(({ route, filter, reason }) => ({ route, reason: ['It failed at ', filter, `: ${reason}.`] })),
     ].filter(({ route }) => route !== report.route),
   }
 }
@@ -46,23 +49,23 @@ function inputOf({ update, event, cause, route, conversations }: TurnReport): st
     : (update?.message?.text ?? event ?? (first ? eventLabel(first) : (route ?? cause)))
 }
 
-function reasonOf(report: TurnReport, explanation: Explanation | undefined, routes: readonly RouteInfo[]): string {
-  const { route, flow, event = 'the update', conversations } = report
-  if (route === undefined) return `No conversation, route or fallback takes ${event}.`
+function reasonOf(report: TurnReport, explanation: Explanation | undefined, routes: readonly RouteInfo[]): Sentence {
+  const { route, flow, event = 'the update', conversations, failure } = report
+  if (route === undefined) return says`No conversation, route or fallback takes ${event}.`
   if (route === 'conversation') {
-    const took = conversations.flatMap(({ transitions }) => transitions)[0]
-    if (took) return `The state ${took.source.path.join('.') || took.source.key} of ${flow} takes ${event}.`
-    return `The conversation in ${flow} sees ${event} first.`
+    const [took] = conversations.flatMap(({ transitions }) => transitions)
+    if (took) return says`The active state ${took.source.path.join('.') || took.source.key} takes ${event}.`
+    return says`The running flow ${flow} sees ${event} first.`
   }
-  const expected = explanation?.route
   const mismatch = explanation?.rejected.find((it) => route.endsWith(` of ${it.route}`))
-  if (mismatch) return `The route ${mismatch.route} needs ${mismatch.filter}, and ${mismatch.reason}.`
+  if (mismatch) return ['The route ', mismatch.route, ' failed at ', mismatch.filter, `: ${mismatch.reason}.`]
   const info = routes.find(({ label }) => label === route)
-  if (!info) return `It was answered before any route ran${expected ? `, in place of ${expected}` : ''}.`
-  if (info.stage === 'fallback') return `No conversation or route takes ${event}, so the fallback does.`
-  const started = conversations.some((it) => it.started) ? ` It starts ${flow}.` : ''
-  const stopped =
-    info.flow !== undefined && !started && !report.failure ? ` An aspect kept ${info.flow} from starting.` : ''
-  const passed = expected !== undefined && expected !== route ? `, after ${expected} passed it on` : ''
-  return `It matches ${info.filter}${passed}.${started}${stopped}`
+  if (!info) return says`It was answered before any route ran: ${route}.`
+  if (info.stage === 'fallback') return says`No conversation or route takes ${event}, so the fallback does.`
+  const expected = explanation?.route ?? route
+  if (expected !== route) return says`It matches ${info.filter}, and ${expected} passed it on.`
+  if (conversations.some(({ started }) => started)) return says`It matches ${info.filter}, which starts ${flow}.`
+  if (info.flow !== undefined && !failure)
+    return says`It matches ${info.filter}, but ${info.flow} was kept from starting.`
+  return says`It matches ${info.filter}.`
 }

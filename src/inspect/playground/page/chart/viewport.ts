@@ -3,7 +3,7 @@ import { useLayoutEffect, useRef, useState } from 'preact/hooks'
 import type { Drawing } from '../../../chart/model.ts'
 
 const MARGIN = 24
-const SCALE = { least: 0.15, readable: 0.8, natural: 1.15, most: 2.5 } as const
+const SCALE = { least: 0.15, readable: 0.85, natural: 1.15, most: 2.5 } as const
 
 export interface Viewport {
   readonly frame: RefObject<HTMLElement | null>

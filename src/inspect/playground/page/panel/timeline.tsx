@@ -1,5 +1,5 @@
 import type { JSX } from 'preact'
-import type { BotView, TurnView } from '../../view.ts'
+import type { BotView, Sentence, TurnView } from '../../view.ts'
 import { Icon } from '../controls/icon.tsx'
 import { classes, secondOf } from '../format.ts'
 import { useLink } from '../link.ts'
@@ -37,7 +37,7 @@ export function Timeline({ view, selected, onSelect }: TimelineProps): JSX.Eleme
                     <b>{turn.input}</b>
                     <span class="muted">{`${whoOf(turn, view)} · ${secondOf(turn.at)}`}</span>
                   </span>
-                  <span class="why">{turn.reason}</span>
+                  <Why reason={turn.reason} />
                   <Outcome turn={turn} />
                 </button>
                 {isOpen && <Details turn={turn} canGoBack={view.checkpoints.includes(turn.id)} />}
@@ -53,6 +53,10 @@ export function Timeline({ view, selected, onSelect }: TimelineProps): JSX.Eleme
 function whoOf({ cause, userId, chatId }: TurnView, { people, group }: BotView): string {
   const who = (cause === 'update' && people.find(({ id }) => id === userId)?.name) || cause
   return chatId === group.id ? `${who}, group` : who
+}
+
+function Why({ reason }: { readonly reason: Sentence }): JSX.Element {
+  return <span class="why">{reason.map((part, index) => (index % 2 === 1 ? <em key={index}>{part}</em> : part))}</span>
 }
 
 function Outcome({ turn: { problem, conversations } }: { readonly turn: TurnView }): JSX.Element {
@@ -89,7 +93,7 @@ function Details({ turn, canGoBack }: { turn: TurnView; canGoBack: boolean }): J
           <ul>
             {passedOver.map(({ route, reason }, index) => (
               <li key={index}>
-                <code>{route}</code> {reason}
+                <b>{route}</b> <Why reason={reason} />
               </li>
             ))}
           </ul>
