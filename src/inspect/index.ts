@@ -1,0 +1,2 @@
+export type { InspectorOptions } from './stately/options.ts'
+export { type Inspector, inspector } from './stately/plugin.ts'
