@@ -1,0 +1,63 @@
+import type { Command } from 'commander'
+import type { Bot } from '../../bot/bot.ts'
+import { INTERNALS } from '../../bot/internals.ts'
+import type { ResumeCheck } from '../../operations/conversations.ts'
+import { fileArgument, jsonOption } from '../arguments.ts'
+import { absenceOfStore, loadAttached, loadDetached, onStore } from '../bots.ts'
+import type { Context } from '../context.ts'
+import { Failure } from '../failure.ts'
+import { placeOf } from '../operator/address.ts'
+import { counted, jsonOf, oneLine } from '../terminal/printable.ts'
+import { findingLine } from './findings.ts'
+import { optionsOption, testOptionsIn } from './test-options.ts'
+
+interface Flags {
+  /** Undefined: check it if there is one. */
+  readonly store?: boolean
+  readonly options?: string
+  readonly json?: boolean
+}
+
+export function addCheck(program: Command, context: Context): void {
+  const { terminal } = context
+  program
+    .command('check')
+    .description('find mistakes in the charts, and stored conversations that this code could not resume')
+    .addArgument(fileArgument())
+    .option('--store', 'fail when the SQLite file is missing')
+    .option('--no-store', 'check the charts only, with no token')
+    .addOption(optionsOption())
+    .addOption(jsonOption())
+    .action(async (file: string, { store, options, json }: Flags) => {
+      const bot = await (store === false ? loadDetached : loadAttached)(context, file)
+      const { checkBot } = await import('../../testing/index.ts')
+      const { allow } = (await testOptionsIn(options)) as NonNullable<Parameters<typeof checkBot>[1]>
+      const findings = checkBot(bot, { allow })
+      if (!json) {
+        const flows = counted(bot[INTERNALS].routes().flows.size, 'flow')
+        terminal.print([...findings.map(findingLine), `${flows}: ${counted(findings.length, 'problem')}.`].join('\n'))
+      }
+      const stored = store === false ? undefined : await checkStore(context, bot, store)
+      const passed = findings.length === 0 && !stored?.failing
+      if (json) terminal.print(jsonOf({ passed, findings, stored: stored ?? null }))
+      else if (stored) terminal.print(storedLines(stored).join('\n'))
+      if (!passed) throw new Failure('no')
+    })
+}
+
+async function checkStore(context: Context, bot: Bot, required = false): Promise<ResumeCheck | undefined> {
+  const { terminal } = context
+  const absence = required ? undefined : absenceOfStore(bot)
+  if (absence) return void terminal.note(`Stored conversations were not checked. ${absence}`)
+  return onStore(context, bot, () =>
+    bot.conversations.check({ onProgress: terminal.progress('Checking conversations') }),
+  )
+}
+
+const storedLines = ({ checked, failing, reasons }: ResumeCheck): string[] => [
+  ...reasons.flatMap(({ reason, count, examples }) => [
+    `cannot resume ${counted(count, 'conversation')}: ${oneLine(reason)}`,
+    `  such as ${examples.map(placeOf).join('; ')}`,
+  ]),
+  `${counted(checked, 'stored conversation')}: ${failing === 0 ? 'none' : failing.toLocaleString('en')} would be set aside.`,
+]
