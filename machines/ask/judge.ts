@@ -16,7 +16,7 @@ export function judgeOf(kind: Kind, schema: z.ZodType | undefined, { filter }: A
     const pressed = event.type === ownButton
     if (!pressed && (!MESSAGES.has(event.type) || (filter && !filter.match(event)))) return undefined
     const scope = wiring.scope(context)
-    const fitting = pressed || kind.events.includes(event.type)
+    const fitting = pressed || kind.events.includes(event.type) || kind.also?.includes(event.type)
     const reading = fitting && kind.read(event as ChatEvent, scope, pendingIn(context, wiring))
     if (reading) return validate(reading, schema)
     return !pressed && Object.hasOwn(wiring.on, event.type) ? undefined : { reason: kind.expected(scope) }

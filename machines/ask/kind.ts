@@ -26,6 +26,10 @@ export interface Kind {
   readonly name: string
   /** The events that can hold an answer. `button` is the question's own. */
   readonly events: readonly string[]
+  /** Rarer events that can, which share one transition. */
+  readonly also?: readonly string[]
+  /** The answer when the question is skipped. Default: none. */
+  readonly skipped?: (() => unknown) | undefined
   readonly examples: readonly Example[]
   /** For generated tests, where the author gives no schema. */
   readonly schema?: z.ZodType

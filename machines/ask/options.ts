@@ -71,6 +71,7 @@ export interface Asker<Raw, More = unknown> {
   ): Asked<Raw, Seen, Input, Services, To, Optional>
   <
     Value,
+    Takes,
     Seen = unknown,
     Input = unknown,
     Services = unknown,
@@ -78,12 +79,10 @@ export interface Asker<Raw, More = unknown> {
     Optional extends boolean = false,
   >(
     prompt: Computed<Text, Seen, Input>,
-    schema: z.ZodType<Value> & SchemaFor<Raw>,
+    schema: z.ZodType<Value, Takes> & NoInfer<SchemaFor<Raw, Takes>>,
     options?: AskOptions<Value, Seen, Input, Services, To, Optional> & Typed<Raw, Seen, Input> & More,
   ): Asked<Value, Seen, Input, Services, To, Optional>
 }
 
-// A schema that takes anything, as a coercing one does, fits every question.
-type SchemaFor<Raw> = { readonly _zod: { readonly input: Raw | undefined | null } } | TakesAnything
-type TakesAnything =
-  z.ZodCoercedNumber | z.ZodCoercedDate | z.ZodCoercedBigInt | z.ZodCustom | z.ZodPipe<z.ZodTransform>
+/** The schema's input must have something in common with what is read. */
+type SchemaFor<Raw, Takes> = [Takes & Raw] extends [never] ? { readonly 'the schema must take': Raw } : unknown

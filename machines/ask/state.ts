@@ -89,11 +89,17 @@ export function questionState(question: Question, wiring: Wiring): State {
       kind.events.map((type) => [type === 'button' ? `button.${wiring.name}` : type, [{ ...accept, guard: valid }]]),
     ),
     ...kind.edits?.(wiring, redraw),
-    '*': refusals((args) => 'reason' in (judge(args) ?? {}), last, { actions: [explain] }),
+    '*': [
+      ...(kind.also ? [{ ...accept, guard: valid }] : []),
+      ...refusals((args) => 'reason' in (judge(args) ?? {}), last, { actions: [explain] }),
+    ],
   })
 
   const flowEvents = Object.entries(wiring.on).map(([type, transitions]) => [type, transitions.map(leaving)])
-  const outer = merged(Object.fromEntries(flowEvents), optional ? { 'button.skip': [answered(() => undefined)] } : {})
+  const outer = merged(
+    Object.fromEntries(flowEvents),
+    optional ? { 'button.skip': [answered(() => kind.skipped?.())] } : {},
+  )
   const frame: State = {
     entry: [...forget, ask],
     ...(leave.length > 0 && { exit: leave }),

@@ -42,7 +42,7 @@ export function typedKind({ read, suggested, ...facts }: Reader, { suggestions }
       const labels = values.map((value) => facts.show?.(value, scope) ?? String(value))
       // What is typed is read as it was typed, in its own letter case.
       const buttons = values.map((value, index) =>
-        button(labels[index] as Text, name, value, { typed: labels[index] !== String(value) }),
+        button(labels[index] as Text, name, value, { typed: facts.name !== 'text' }),
       )
       return keyboard.columns(buttons, columnsFor(labels))
     },

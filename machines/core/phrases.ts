@@ -35,8 +35,7 @@ export const phrases = definePhrases('statechat-ask', {
   sendAlbum: 'Please send photos, videos or files.',
 
   ambiguousNumber: '{ $text } could mean { $whole } or { $fraction }. Please send the one that you mean.',
-  ambiguousDate: 'That could be { $one } or { $other }. Please send the one that you mean.',
-  ambiguousTime: 'That could be { $one } or { $other }. Please send the one that you mean.',
+  ambiguous: 'That could be { $one } or { $other }. Please send the one that you mean.',
   noSuchDate: 'There is no such date. Please check the day and the month.',
   tooManyDigits: 'That number has too many digits.',
 

@@ -44,7 +44,7 @@ export interface Wiring {
 
 /** What a builder needs to know of a step. */
 export interface Part {
-  readonly kind: 'question' | 'call' | 'review' | 'say' | 'run'
+  readonly kind: 'question' | 'call' | 'review' | 'say' | 'run' | 'leave'
   /** Whether it waits for the user, so that `back` stops at it. */
   readonly waits: boolean
   /** Where its timeouts and failures lead. */

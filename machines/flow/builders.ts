@@ -1,7 +1,7 @@
 import { defineFlow, type FlowOptions } from 'statechat'
 import type { AnyStateMachine } from 'xstate'
 import { checkOptions } from '../core/checks.ts'
-import type { AnyStep } from '../core/step.ts'
+import type { AnyStep, Destination, ExitsOf, Step } from '../core/step.ts'
 import { build } from './build.ts'
 import { draft, type Shaping } from './draft.ts'
 import { inOrder, type Order, type OrderCheck } from './order.ts'
@@ -44,10 +44,23 @@ function flow(
   return defineFlow(machine, { scope, version, migrations, expireAfter, exclusive } as FlowOptions<never>)
 }
 
-/** The destinations in a `next` option. */
-type Ways<All, Input, Branching extends PropertyKey, To> = { readonly [Name in Branching]: unknown } & Readonly<
-  Record<string, Next<NoInfer<All>, NoInfer<Input>, To>>
->
+/** A `next` option, for the steps that branch. */
+type Ways<All, Input, Branching extends PropertyKey> = {
+  readonly [Name in Branching]: NoInfer<Next<All, Input, NameOf<All> | 'next' | 'done'>>
+}
+
+/** The steps that may end the flow by themselves, and so need not lead on. */
+type Ending<All> = {
+  [Name in keyof All]: All[Name] extends Step<never, never, never, never, Destination>
+    ? 'leave' extends ExitsOf<All[Name]>
+      ? Name
+      : never
+    : never
+}[keyof All]
+
+type AllWays<All, Way> = { readonly [Name in Exclude<keyof All, Ending<All>>]: Way } & {
+  readonly [Name in Ending<All>]?: Way
+}
 
 /**
  * A flow whose named steps come in order: that of the keys, or that of the option `order`.
@@ -65,7 +78,6 @@ export function enumFlow<
   Given = undefined,
   Conditional extends NameOf<All> = never,
   Branching extends NameOf<All> = never,
-  const To extends NameOf<All> | 'next' | 'done' | 'leave' = never,
   Event extends string = never,
   const OnTo extends EventDestination<All> = never,
   Result = undefined,
@@ -87,12 +99,12 @@ export function enumFlow<
     /** The order of the steps: a TypeScript enum, a zod enum or a list of names. */
     readonly order?: Names
     /** Where a step leads, if not to the one after it. */
-    readonly next?: Ways<All, Input, Branching, To>
+    readonly next?: Ways<All, Input, Branching>
   },
 ): NoInfer<
   BuiltFlow<
     All,
-    Output<All, Answers<All, Passable<All, Conditional, Branching, OnTo>>, To | OnTo>,
+    Output<All, Answers<All, Passable<All, Conditional, Branching, OnTo>>, OnTo>,
     Input,
     Given,
     Event,
@@ -123,7 +135,6 @@ export function stringFlow<
   Input = undefined,
   Given = undefined,
   Conditional extends NameOf<All> = never,
-  const To extends NameOf<All> | 'done' | 'leave' = never,
   Event extends string = never,
   const OnTo extends EventDestination<All> = never,
   Result = undefined,
@@ -144,16 +155,12 @@ export function stringFlow<
   > & {
     readonly start: Start
     /** Where each step leads. */
-    readonly next: { readonly [Name in keyof NoInfer<All>]: Next<NoInfer<All>, NoInfer<Input>, To> }
+    readonly next: NoInfer<AllWays<All, Next<All, Input, NameOf<All> | 'done'>>>
   },
 ): NoInfer<
   BuiltFlow<
     All,
-    Output<
-      All,
-      Answers<All, Exclude<keyof All, Start> | Passable<Pick<All, Start>, Conditional, never, OnTo>>,
-      To | OnTo
-    >,
+    Output<All, Answers<All, Exclude<keyof All, Start> | Passable<Pick<All, Start>, Conditional, never, OnTo>>, OnTo>,
     Input,
     Given,
     Event,
@@ -183,7 +190,6 @@ export function numericFlow<
   Given = undefined,
   Conditional extends NameOf<Numbered<List>> = never,
   Branching extends NameOf<Numbered<List>> = never,
-  const To extends NameOf<Numbered<List>> | 'next' | 'done' | 'leave' = never,
   Event extends string = never,
   const OnTo extends EventDestination<Numbered<List>> = never,
   Result = undefined,
@@ -203,12 +209,12 @@ export function numericFlow<
     Services
   > & {
     /** Where a step leads, if not to the one after it. */
-    readonly next?: Ways<Numbered<List>, Input, Branching, To>
+    readonly next?: Ways<Numbered<List>, Input, Branching>
   },
 ): NoInfer<
   BuiltFlow<
     Numbered<List>,
-    Output<Numbered<List>, Answers<Numbered<List>, Passable<Numbered<List>, Conditional, Branching, OnTo>>, To | OnTo>,
+    Output<Numbered<List>, Answers<Numbered<List>, Passable<Numbered<List>, Conditional, Branching, OnTo>>, OnTo>,
     Input,
     Given,
     Event,

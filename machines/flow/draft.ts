@@ -18,8 +18,7 @@ export interface Shaping {
   readonly done?: Plan['done']
 }
 
-const ENDS = ['done', 'leave']
-const EXITS = ['next', 'again', 'restart', ...ENDS]
+const EXITS = ['next', 'again', 'restart', 'done', 'leave']
 const RESERVED = [...EXITS, 'back', 'left', 'skip', FINISH, '__proto__']
 const NAME = /^[\p{L}\p{M}\p{N}_$-]+$/u
 
@@ -54,6 +53,10 @@ export function draft(
   for (const [index, [name, step]] of steps.entries()) {
     const part = partOf(step, `Flow "${id}": "${name}"`)
     for (const to of part.exits) known(`the step "${name}"`, to, EXITS)
+    if (part.kind === 'leave' && !conditions.has(name)) {
+      nodes.set(name, { name, part, next: [{ to: 'leave' }] })
+      continue
+    }
     const given =
       nexts.get(name) ??
       (ordered ? 'next' : refuse(`"next" does not say where "${name}" leads. Name a step, or 'done'.`))
@@ -67,7 +70,7 @@ export function draft(
       refuse(`"next" of "${name}" must list { when, to } branches, and then one plain destination for when none holds.`)
     }
     const next = branches.map(({ when, to }): Branch => {
-      const checked = known(`"next" of "${name}"`, to, ordered ? ['next', ...ENDS] : ENDS)
+      const checked = known(`"next" of "${name}"`, to, ordered ? ['next', 'done'] : ['done'])
       return { when, to: checked === 'next' ? (names[index + 1] ?? end) : checked === 'done' ? end : checked }
     })
     nodes.set(name, { name, part, next, when: conditions.get(name) })

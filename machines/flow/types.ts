@@ -67,9 +67,7 @@ export interface BuilderOptions<
   /** A step that is named here is passed over unless its condition holds. */
   readonly when?: { readonly [Name in Conditional]: NoInfer<Condition<All, Input>> }
   /** Where an event, such as `command.skip`, leads from any step that waits for the user. */
-  readonly on?: { readonly [Type in Event]: unknown } & Readonly<
-    Record<string, OnTo | { readonly to: OnTo; readonly reply?: Text }>
-  >
+  readonly on?: { readonly [Type in Event]: OnTo | { readonly to: OnTo; readonly reply?: Text } }
   /** A task to run with the answers, before `done`. If it fails, the user can try again or go back. */
   readonly finish?: Work<NoInfer<Final>, Result, NoInfer<Final>, NoInfer<Input>, Services>
   /** What to say at the end. `result` is what `finish` gave. */

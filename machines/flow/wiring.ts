@@ -134,12 +134,11 @@ export class Wirer {
     ]
   }
 
-  #toward({ name, part }: Node, to: string): Transition {
+  #toward({ name }: Node, to: string): Transition {
     const target = this.entrance(to)
     return {
       target,
       ...(target === name && { reenter: true }),
-      ...(to === 'leave' && part.kind !== 'say' && { actions: [say(phrases.left)] }),
     }
   }
 

@@ -81,6 +81,21 @@ export const step = {
     })
   },
 
+  /** Says something, and ends the flow with no `finish`, no `done` and no output. */
+  leave<Seen = unknown, Input = unknown>(
+    replies: Computed<Replies, Seen, Input> = phrases.left,
+  ): NoInfer<Step<never, Seen, Input, unknown, 'leave'>> {
+    return stepOf({
+      kind: 'leave',
+      waits: false,
+      exits: ['leave'],
+      state: (wiring) => ({
+        entry: [say(({ context }) => compute(replies, wiring.scope(context)))],
+        always: [wiring.exit('leave', undefined)],
+      }),
+    })
+  },
+
   /** Runs a durable task. Its result is the step's answer. */
   run<Result, Seen = unknown, Input = unknown, Services = unknown, const To extends Destination = never>(
     run: Run<Seen, Result, Seen, Input, Services>,

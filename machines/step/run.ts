@@ -37,6 +37,7 @@ export function runPart(owner: string, work: AnyWork, { onError, examples }: Run
         },
         failed: {
           entry: [offer],
+          meta: { awaits: { kind: 'choice' } },
           on: { 'button.retry': [{ target: 'running' }], '*': [{ guard: isMessage, actions: [offer] }] },
         },
         settled: { type: 'final' },
