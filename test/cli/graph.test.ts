@@ -11,6 +11,7 @@ const reference = () => createReferenceBot({ token: undefined })
 const odd = createMachine({
   id: '../odd',
   type: 'parallel',
+  on: { restart: '.<b>' },
   states: {
     'say "hi"': {
       initial: 'a',
@@ -26,6 +27,7 @@ test('Mermaid has regions, ends and timers, and names stay text', async () => {
   state "../odd" as s0 {
     state "say #34;hi#34;" as s1 {
       state "a" as s2
+      s2 : stay
       [*] --> s2
       state "b" as s3
       s3 --> [*]
@@ -36,9 +38,11 @@ test('Mermaid has regions, ends and timers, and names stay text', async () => {
       [*] --> s5
       state "was (H#42;)" as s6
     }
+    --
+    state "(any state here)" as s0_any
   }
+  s0_any --> s4 : restart
   s2 --> s3 : x#59;y<br>after 3s
-  s2 --> s2 : stay
 `)
 })
 

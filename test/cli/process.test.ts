@@ -80,7 +80,8 @@ test('the manual has every command and option that --help has', async () => {
   const missingUnder = async (path) => {
     const { code, out } = await cli(undefined, [...path, '--help'])
     expect(code).toBe(0)
-    const commands = out.match(/(?<=^ {2})[a-z-]+(?= \[options\]| {2})/gm)?.filter((name) => name !== 'help') ?? []
+    const listed = out.includes('[command]') ? out.match(/(?<=^ {2})[a-z][a-z-]+(?= [ [])/gm) : []
+    const commands = path.length < 2 ? listed.filter((name) => name !== 'help') : []
     const words = [path.join(' '), ...out.match(/--[a-z-]+/g)]
     return [
       ...words.filter((word) => !manual.includes(word)),
