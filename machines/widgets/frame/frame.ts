@@ -100,7 +100,8 @@ export class Frame<State, Input, Output> {
   draw({ input, shown }: WidgetContext<State, Input>, { text, lines = [], rows }: Screen): Replies {
     const body = fmt.join([text ?? given(this.#options.text, input), ...lines])
     const markup = keyboard.inline([...rows, ...(given(this.#options.buttons, input) ?? [])])
-    return shown || this.#options.message !== undefined
+    const { message, anew } = this.#options
+    return shown || (message !== undefined && !given(anew, input))
       ? send.edit(this.#message, body, { keyboard: markup, orSend: true })
       : send.text(body, { name: this.#message, keyboard: markup })
   }

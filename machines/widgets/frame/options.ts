@@ -47,6 +47,7 @@ export const COMMON_RULES: Rules = {
   summary: { fits: (value) => value === false || typeof value === 'function', expected: 'a function, or false' },
   buttons: rule.fromInput({ fits: Array.isArray, expected: 'an array of rows' }),
   message: { fits: (value) => typeof value === 'string' && value !== '', expected: "a message's name" },
+  anew: rule.fromInput(rule.boolean),
 }
 
 function shown(value: unknown): string {

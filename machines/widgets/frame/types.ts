@@ -18,6 +18,8 @@ export interface WidgetOptions<Value, Input> {
   readonly buttons?: FromInput<Rows, Input>
   /** Draws in the message of this name, if the conversation has one. Default: a new message, named after the widget. */
   readonly message?: string
+  /** With `message`: begins a new message under that name all the same, as when the old one is far up the chat. */
+  readonly anew?: FromInput<boolean, Input>
 }
 
 /** A stored format. */
