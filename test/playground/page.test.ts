@@ -114,6 +114,15 @@ test('the chat shows what Telegram would, and text stays text', SLOW, async () =
   await lastReply().toBe(`Echo ${markup}`)
   expect(await page.locator('main img, .text b').count()).toBe(0)
 
+  // Typing goes to the message field wherever the focus is, and the up arrow edits.
+  await button('Alice').click()
+  await page.keyboard.type('typo')
+  await page.keyboard.press('Enter')
+  await lastReply().toBe('Echo typo')
+  await page.keyboard.press('ArrowUp')
+  await say('mended')
+  await lastReply().toBe('Now mended')
+
   await say('/styles')
   await page.locator('.text b > i', { hasText: 'and italic' }).waitFor()
   const links = await page.locator('.text a').all()

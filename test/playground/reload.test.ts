@@ -1,5 +1,6 @@
+import { once } from 'node:events'
 import { existsSync } from 'node:fs'
-import { createServer } from 'node:http'
+import { createServer, type Server } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { expect, onTestFinished, test } from 'vitest'
 import { connect } from './client.ts'
@@ -7,8 +8,16 @@ import { counterBot, counterFlow, createProject } from './project.ts'
 
 const SLOW = { timeout: 120_000 }
 
+async function listening(server: Server) {
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  return { server, port: (server.address() as AddressInfo).port }
+}
+
 test('a saved import takes effect, and the conversation outlives whatever is wrong in between', SLOW, async () => {
-  const project = createProject({ 'bot.ts': counterBot(), 'flows/counter.ts': counterFlow('Count') })
+  const free = await listening(createServer())
+  await new Promise((resolve) => free.server.close(resolve))
+  const ownServer = `import { createServer } from 'node:http'\ncreateServer().listen(${free.port}, '127.0.0.1')`
+  const project = createProject({ 'bot.ts': counterBot(ownServer), 'flows/counter.ts': counterFlow('Count') })
   const page = await connect(project.path('bot.ts'))
   await page.running()
   await page.say('/count')
@@ -61,15 +70,14 @@ test('a bot that hangs or dies can be brought back, and no message is lost', SLO
 
 test("the author's own store, token and API root are left alone", SLOW, async () => {
   let calls = 0
-  const theirApi = createServer((_request, response) => response.end(String(++calls))).listen(0, '127.0.0.1')
-  await new Promise((resolve) => theirApi.once('listening', resolve))
-  onTestFinished(() => void theirApi.close())
+  const theirApi = await listening(createServer((_request, response) => response.end(String(++calls))))
+  onTestFinished(() => void theirApi.server.close())
   const project = createProject({ 'flows/counter.ts': counterFlow('Count') })
   const store = project.path('real.sqlite')
   const atImport = `const me = await bot.api.getMe()
     await bot.conversations.get({ chatId: 1 })
     bot.command('who', () => me.username)`
-  const apiRoot = `http://127.0.0.1:${(theirApi.address() as AddressInfo).port}`
+  const apiRoot = `http://127.0.0.1:${theirApi.port}`
   project.save('bot.ts', counterBot(atImport, `apiRoot: '${apiRoot}', store: sqliteStore(${JSON.stringify(store)})`))
 
   const page = await connect(project.path('bot.ts'))

@@ -49,7 +49,13 @@ test('a file that somebody sent is never served as a page', async () => {
   const { origin, send, view } = await connect(GALLERY)
   const base64 = Buffer.from('<svg xmlns="http://www.w3.org/2000/svg"><script>1</script></svg>').toString('base64')
   const userId = (await view()).people[0]?.id ?? 0
-  await send({ type: 'file', userId, place: 'private', name: 'a.png', mimeType: 'image/png', base64, caption: '' })
+  await send({
+    type: 'files',
+    userId,
+    place: 'private',
+    files: [{ name: 'a.png', mimeType: 'image/png', base64 }],
+    caption: '',
+  })
   const id = (await view()).people[0]?.messages[0]?.photo?.[0]?.file_id
   const { headers } = await fetch(`${origin}/bots/0/file?id=${id}`)
   expect([headers.get('content-type'), headers.get('content-disposition')]).toEqual([

@@ -8,12 +8,15 @@ import { counterBot, counterFlow, createProject } from './project.ts'
 const SLOW = { timeout: 120_000 }
 
 test('a saved dialogue passes as a test, and fails once the bot says something else', SLOW, async () => {
-  const echo = "bot.fallback('text', ({ msg }) => 'Echo ' + msg.text)"
+  const echo = "bot.fallback('text', ({ msg }) => 'Echo ' + msg.text).on('message:document', () => 'Album')"
   const project = createProject({ 'bot.ts': counterBot(echo), 'flows/counter.ts': counterFlow('Count') })
   const page = await connect(project.path('bot.ts'))
   await page.running()
   expect(await page.send({ type: 'showTest' })).toEqual({ error: expect.stringContaining('no dialogue yet') })
   await page.say('it\'s "a" \\ `b`\n</script>')
+  const files = ['a.txt', 'b.txt'].map((name) => ({ name, mimeType: 'text/plain', base64: btoa('text') }))
+  await page.send({ type: 'files', userId: 700_000_001, place: 'private', files, caption: 'Two' })
+  await page.lastReply().toBe('Album')
   await page.say('/count')
   await page.say('/count', 'group', 1)
   await page.send({ type: 'addUser', name: "O'Neil", languageCode: 'de' })

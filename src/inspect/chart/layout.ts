@@ -45,6 +45,9 @@ const SPACING = {
   'elk.layered.cycleBreaking.strategy': 'DEPTH_FIRST',
 }
 
+/** An arrow may meet a state anywhere along its side, which saves most bends. */
+const LEAF = { 'elk.layered.nodePlacement.networkSimplex.nodeFlexibility': 'PORT_POSITION' }
+
 const OPTIONS = {
   'elk.algorithm': 'layered',
   'elk.direction': 'DOWN',
@@ -77,7 +80,7 @@ export async function layOut(graph: ChartGraph): Promise<Layout> {
     const id = nodeId(state.id)
     const card = cardOf(state, graph)
     parts.set(id, { state, card, parent })
-    if (state.children.length === 0) return { id, width: card.width, height: card.height }
+    if (state.children.length === 0) return { id, width: card.width, height: card.height, layoutOptions: LEAF }
     const children = state.children.map((child) => nodeOf(child, state))
     if (state.initial !== undefined) {
       children.unshift({ id: `start ${state.id}`, width: 8, height: 8 })

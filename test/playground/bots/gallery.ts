@@ -31,6 +31,7 @@ bot.on('callback_query:data', async (ctx) => {
 bot.on('message:photo', async (ctx) => {
   await ctx.replyWithPhoto(ctx.msg.photo.at(-1)?.file_id ?? '', { caption: `Yours: ${ctx.msg.caption}` })
 })
+bot.on('edited_message:text', ({ msg }) => `Now ${msg.text}`)
 bot.on('message:document', ({ msg }) => `File ${msg.document.file_name}`)
 bot.on('message:contact', ({ msg }) => `Contact ${msg.contact.first_name}`)
 bot.on('message:location', ({ msg }) => `Location ${msg.location.latitude}`)

@@ -21,7 +21,7 @@ async function bundle(): Promise<Pick<Assets, 'main.js' | 'main.css'>> {
   const { outputFiles } = await build({
     entryPoints: [inPage('main.tsx'), inPage('styles/main.css')],
     ...{ outdir: 'page', bundle: true, minify: true, write: false, format: 'esm', logLevel: 'silent' },
-    target: ['chrome123', 'firefox120', 'safari17.5'],
+    target: ['chrome123', 'firefox125', 'safari17.5'],
     banner: { js: `/*! Includes Preact.\n${licence}*/` },
   })
   const text = (ending: string): string => outputFiles.find(({ path }) => path.endsWith(ending))?.text ?? ''

@@ -49,19 +49,13 @@ export function perform(person: EmulatedPerson, action: Action): Replay {
       person.presses(label, { message })
       return call('presses', (name) => [label, { message: refer(name, older) }])
     }
-    case 'file': {
-      const content = Buffer.from(action.base64, 'base64')
-      if (content.length > MAX_FILE_BYTES) throw new RangeError('The playground takes files of up to 10 MB.')
-      const caption = action.caption || undefined
-      if (PHOTO_TYPES.includes(action.mimeType)) {
-        person.sendsPhoto({ content, caption })
-        return call('sendsPhoto', () => [{ caption }])
-      }
-      const file = { fileName: action.name, mimeType: action.mimeType || undefined, caption }
-      const isQuoted = content.length <= MAX_QUOTED_BYTES && isUtf8(content)
-      person.sendsDocument({ ...file, content })
-      return call('sendsDocument', () => [{ ...file, content: isQuoted ? content.toString() : undefined }])
+    case 'edit': {
+      const message = messageAt(action.messageId)
+      person.edits(action.text, { message })
+      return call('edits', (name) => [action.text, { message: refer(name, message) }])
     }
+    case 'files':
+      return sendFiles(person, action)
     case 'contact':
       person.sendsContact()
       return call('sendsContact', () => [])
@@ -76,4 +70,28 @@ export function perform(person: EmulatedPerson, action: Action): Replay {
       return call('votes', (name) => [action.options, { message: refer(name, message) }])
     }
   }
+}
+
+function sendFiles(person: EmulatedPerson, { files, caption }: Extract<Action, { type: 'files' }>): Replay {
+  // Telegram does not mix photos and documents in an album.
+  const arePhotos = files.every(({ mimeType }) => PHOTO_TYPES.includes(mimeType))
+  const items = files.map(({ name, mimeType, base64 }, index) => ({
+    ...(!arePhotos && { fileName: name, mimeType: mimeType || undefined }),
+    caption: (index === 0 && caption) || undefined,
+    content: Buffer.from(base64, 'base64'),
+  }))
+  if (items.reduce((bytes, { content }) => bytes + content.length, 0) > MAX_FILE_BYTES)
+    throw new RangeError('The playground takes up to 10 MB of files at a time.')
+  const quoted = items.map(({ content, ...item }) => ({
+    ...item,
+    content: !arePhotos && content.length <= MAX_QUOTED_BYTES && isUtf8(content) ? content.toString() : undefined,
+  }))
+  if (items.length === 1) {
+    const method = arePhotos ? 'sendsPhoto' : 'sendsDocument'
+    person[method](items[0])
+    return call(method, () => quoted)
+  }
+  const kind = arePhotos ? 'photo' : 'document'
+  person.sendsAlbum(items.map((item) => ({ kind, ...item })))
+  return call('sendsAlbum', () => [quoted.map((item) => ({ kind, ...item }))])
 }

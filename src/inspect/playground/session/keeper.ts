@@ -1,3 +1,4 @@
+import { resolve } from 'node:path'
 import { systemClock } from '../../../clock.ts'
 import type { StoreImage } from '../../../store/sqlite/image.ts'
 import type { MovableClock } from '../movable-clock.ts'
@@ -105,6 +106,7 @@ export class Keeper {
         onNews(news)
       }
     })
+    const hadPredecessor = this.isUp
     this.#next = next
     if (await next.ask({ type: 'load', file, token, apiRoot })) {
       await this.#stop()
@@ -112,7 +114,11 @@ export class Keeper {
       if (await next.ask({ type: 'start', image: this.image, clock: clock.setting })) return this.#adopt(next)
     }
     const problem = await next.ended
-    if (problem) this.#setLoadProblem(problem)
+    if (hadPredecessor && problem?.message.includes('EADDRINUSE')) {
+      // The file serves a port of its own, which the bot before it still held.
+      await this.#stop()
+      await this.#replace(apiRoot)
+    } else if (problem) this.#setLoadProblem(problem)
   }
 
   #adopt(process: BotProcess): void {
@@ -140,6 +146,8 @@ export class Keeper {
   #setLoadProblem(problem: Problem | undefined): void {
     this.loadProblem = problem
     this.#watcher.anySource = problem !== undefined
+    // The process may have died before it could tell of this import.
+    if (problem?.source) this.#watcher.add(resolve(problem.source.file))
   }
 
   #set(status: BotView['status']): void {

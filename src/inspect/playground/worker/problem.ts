@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { isAbsolute, relative, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { inspect, stripVTControlCharacters } from 'node:util'
@@ -34,7 +34,8 @@ const shorten = (text: string): string => text.replaceAll(process.cwd() + sep, '
 function sourceOf(trace: string): Problem['source'] {
   for (const [, place = '', number] of trace.matchAll(PLACE)) {
     try {
-      const path = place.startsWith('file:') ? fileURLToPath(place) : place
+      // A source map leaves a path percent-encoded.
+      const path = place.startsWith('file:') ? fileURLToPath(place) : existsSync(place) ? place : decodeURI(place)
       if (!isAbsolute(path) || !isAuthors(path)) continue
       const line = Number(number)
       const lines = readFileSync(path, 'utf8')

@@ -91,7 +91,11 @@ export function ChartPane({ view, focus, moment, pastTurn, isWide, onLeavePast, 
         // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls and zooms by keyboard
         tabIndex={0}
         aria-label="Statechart. The arrow keys scroll, + and - zoom, and 0 shows all"
-        onKeyDown={({ key, ctrlKey, metaKey }) => !ctrlKey && !metaKey && keys[key]?.()}
+        onKeyDown={(event) => {
+          const act = event.ctrlKey || event.metaKey ? undefined : keys[event.key]
+          if (act) event.preventDefault()
+          act?.()
+        }}
         onPointerMove={({ currentTarget, buttons, pointerType, movementX, movementY }) =>
           buttons === 1 && pointerType === 'mouse' && currentTarget.scrollBy(-movementX, -movementY)
         }

@@ -5,7 +5,7 @@ import { Icon } from '../controls/icon.tsx'
 import type { Seat } from '../focus.ts'
 import { useLink } from '../link.ts'
 
-const MAX_BYTES = 10 * 1024 * 1024
+const MAX = { files: 10, bytes: 10 * 1024 * 1024 } as const
 
 function base64Of(file: File): Promise<string> {
   return new Promise((resolve, reject) => {
@@ -28,12 +28,15 @@ export function Attach({ seat: { person, place }, takeCaption }: AttachProps): J
   const picker = useRef<HTMLInputElement>(null)
   const at = { userId: person.id, place }
   const upload = async (input: HTMLInputElement): Promise<void> => {
-    const file = input.files?.[0]
+    const chosen = [...(input.files ?? [])]
     input.value = ''
-    if (!file) return
-    if (file.size > MAX_BYTES) return notify('The playground takes files of up to 10 MB.')
-    const base64 = await base64Of(file)
-    await send({ type: 'file', ...at, name: file.name, mimeType: file.type, base64, caption: takeCaption() })
+    if (chosen.length === 0) return
+    if (chosen.length > MAX.files || chosen.reduce((bytes, { size }) => bytes + size, 0) > MAX.bytes)
+      return notify('The playground takes up to 10 files, and 10 MB, at a time.')
+    const files = await Promise.all(
+      chosen.map(async (file) => ({ name: file.name, mimeType: file.type, base64: await base64Of(file) })),
+    )
+    await send({ type: 'files', ...at, files, caption: takeCaption() })
   }
   const closing = { type: 'button', popovertarget: 'attachments', popovertargetaction: 'hide' } as const
   return (
@@ -43,7 +46,7 @@ export function Attach({ seat: { person, place }, takeCaption }: AttachProps): J
       </button>
       <div id="attachments" class="menu" popover="auto">
         <button {...closing} onClick={() => picker.current?.click()}>
-          <Icon name="photo" /> Photo or file
+          <Icon name="photo" /> Photos or files
         </button>
         <button {...closing} onClick={() => send({ type: 'contact', ...at })}>
           <Icon name="person" /> Contact
@@ -52,7 +55,7 @@ export function Attach({ seat: { person, place }, takeCaption }: AttachProps): J
           <Icon name="place" /> Location
         </button>
       </div>
-      <input ref={picker} type="file" hidden onChange={({ currentTarget }) => upload(currentTarget)} />
+      <input ref={picker} type="file" multiple hidden onChange={({ currentTarget }) => upload(currentTarget)} />
       {isLocating && (
         <Dialog
           title="Send a location"

@@ -6,22 +6,32 @@ import type { Seat } from '../focus.ts'
 import { useLink } from '../link.ts'
 import { Attach } from './attach.tsx'
 import { senderOf, snippetOf } from './describe.ts'
+import { ReplyKeyboard } from './reply-keyboard.tsx'
+import { useTypingFocus } from './typing-focus.ts'
+
+/** The message that what is typed will answer, or replace. */
+export interface About {
+  readonly mode: 'reply' | 'edit'
+  readonly message: Message
+}
 
 interface ComposerProps {
   readonly seat: Seat
-  readonly replyTo: Message | undefined
-  onReplied(): void
+  readonly about: About | undefined
+  /** Their own newest text, which the up arrow edits. */
+  readonly lastOwn: Message | undefined
+  onAbout(about: About | undefined): void
 }
 
-export function Composer({ seat, replyTo, onReplied }: ComposerProps): JSX.Element {
+export function Composer({ seat, about, lastOwn, onAbout }: ComposerProps): JSX.Element {
   const { send } = useLink()
   const { person, place } = seat
   const { commands, keyboard } = person.seats[place]
   const [text, setText] = useState('')
   const [marked, setMarked] = useState<number>()
   const field = useRef<HTMLTextAreaElement>(null)
-  useLayoutEffect(() => void (document.activeElement === document.body && field.current?.focus()), [])
-  useLayoutEffect(() => void (replyTo && field.current?.focus()), [replyTo])
+  useTypingFocus(field)
+  useLayoutEffect(() => void (about && field.current?.focus()), [about])
 
   const offered = /^\/\w*$/.test(text) ? commands.filter(({ command }) => `/${command}`.startsWith(text)) : []
   const type = (next: string): void => {
@@ -32,9 +42,22 @@ export function Composer({ seat, replyTo, onReplied }: ComposerProps): JSX.Eleme
   const say = async (said: string): Promise<void> => {
     if (said.trim() === '') return
     type('')
-    onReplied()
-    const sent = await send({ type: 'say', userId: person.id, place, text: said.trim(), replyTo: replyTo?.message_id })
+    onAbout(undefined)
+    const base = { userId: person.id, place, text: said.trim() }
+    const sent = await send(
+      about?.mode === 'edit'
+        ? { type: 'edit', ...base, messageId: about.message.message_id }
+        : { type: 'say', ...base, replyTo: about?.message.message_id },
+    )
     if (!sent) setText((typed) => typed || said)
+  }
+  const edit = (message: Message): void => {
+    onAbout({ mode: 'edit', message })
+    type(message.text ?? '')
+  }
+  const dropAbout = (): void => {
+    if (about?.mode === 'edit') type('')
+    onAbout(undefined)
   }
   const onKeyDown = (event: KeyboardEvent): void => {
     const { key, shiftKey, isComposing } = event
@@ -45,7 +68,8 @@ export function Composer({ seat, replyTo, onReplied }: ComposerProps): JSX.Eleme
     else if (key === 'Tab' && choice) type(`/${choice.command} `)
     else if (key === 'Enter') void say(choice ? `/${choice.command}` : (field.current?.value ?? ''))
     else if (key === 'Escape' && offered.length > 0) type('')
-    else if (key === 'Escape') onReplied()
+    else if (key === 'Escape') dropAbout()
+    else if (key === 'ArrowUp' && text === '' && lastOwn) edit(lastOwn)
     else return
     event.preventDefault()
   }
@@ -70,13 +94,13 @@ export function Composer({ seat, replyTo, onReplied }: ComposerProps): JSX.Eleme
           ))}
         </div>
       )}
-      {replyTo && (
+      {about && (
         <div class="replying">
           <div class="quoted">
-            <b>Reply to {senderOf(replyTo)}</b>
-            <span>{snippetOf(replyTo)}</span>
+            <b>{about.mode === 'edit' ? 'Edit message' : `Reply to ${senderOf(about.message)}`}</b>
+            <span>{snippetOf(about.message)}</span>
           </div>
-          <IconButton icon="close" label="Do not reply" onClick={onReplied} />
+          <IconButton icon="close" label={`Do not ${about.mode}`} onClick={dropAbout} />
         </div>
       )}
       <div class="entry">
@@ -106,25 +130,7 @@ export function Composer({ seat, replyTo, onReplied }: ComposerProps): JSX.Eleme
           <Icon name="send" />
         </button>
       </div>
-      {keyboard && (
-        <fieldset class="reply-keys" aria-label="Reply keyboard">
-          {keyboard.keyboard.map((buttons, row) => (
-            <div key={row}>
-              {buttons
-                .map((button) => (typeof button === 'string' ? button : button.text))
-                .map((label, column) => (
-                  <button
-                    key={column}
-                    type="button"
-                    onClick={() => send({ type: 'press', userId: person.id, place, label })}
-                  >
-                    {label}
-                  </button>
-                ))}
-            </div>
-          ))}
-        </fieldset>
-      )}
+      <ReplyKeyboard seat={seat} />
     </footer>
   )
 }

@@ -13,7 +13,7 @@ interface MessageProps {
   readonly seat: Seat
   /** The message before it is from somebody else. */
   readonly opensRun: boolean
-  onReply(message: Message): void
+  onReply(): void
 }
 
 /** One of a few colours, which a person keeps. */
@@ -71,7 +71,7 @@ export function MessageItem({ message, seat: { person, place }, opensRun, onRepl
           ))}
         </div>
       )}
-      <IconButton icon="reply" label="Reply" onClick={() => onReply(message)} />
+      <IconButton icon="reply" label="Reply" onClick={onReply} />
     </li>
   )
 }

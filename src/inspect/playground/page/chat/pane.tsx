@@ -1,11 +1,10 @@
-import type { Message } from 'grammy/types'
 import { Fragment, type JSX } from 'preact'
 import { useLayoutEffect, useRef, useState } from 'preact/hooks'
 import type { BotView } from '../../view.ts'
 import type { Seat } from '../focus.ts'
 import { dayOf } from '../format.ts'
 import { useLink } from '../link.ts'
-import { Composer } from './composer.tsx'
+import { type About, Composer } from './composer.tsx'
 import { MessageItem } from './message.tsx'
 import { Seats, type SeatsProps } from './seats.tsx'
 import { Toast } from './toast.tsx'
@@ -25,7 +24,7 @@ export function ChatPane({ name, view, seat, onSit }: ChatPaneProps): JSX.Elemen
 }
 
 function Chat({ name, view, seat }: Omit<ChatPaneProps, 'onSit'>): JSX.Element {
-  const [replyTo, setReplyTo] = useState<Message>()
+  const [about, setAbout] = useState<About>()
   const scroller = useRef<HTMLDivElement>(null)
   const isGroup = seat.place === 'group'
   const { messages } = isGroup ? view.group : seat.person
@@ -57,7 +56,7 @@ function Chat({ name, view, seat }: Omit<ChatPaneProps, 'onSit'>): JSX.Element {
                   <MessageItem
                     {...{ message, seat }}
                     opensRun={before?.from?.id !== message.from?.id}
-                    onReply={setReplyTo}
+                    onReply={() => setAbout({ mode: 'reply', message })}
                   />
                 </Fragment>
               )
@@ -74,7 +73,12 @@ function Chat({ name, view, seat }: Omit<ChatPaneProps, 'onSit'>): JSX.Element {
         </div>
         <Toast seat={seen} />
       </div>
-      <Composer seat={seat} replyTo={replyTo} onReplied={() => setReplyTo(undefined)} />
+      <Composer
+        seat={seat}
+        about={about}
+        lastOwn={messages.findLast(({ from, text }) => from?.id === seat.person.id && text)}
+        onAbout={setAbout}
+      />
     </>
   )
 }
