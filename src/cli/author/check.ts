@@ -8,7 +8,6 @@ import type { Context } from '../context.ts'
 import { Failure } from '../failure.ts'
 import { placeOf } from '../operator/address.ts'
 import { counted, jsonOf, oneLine } from '../terminal/printable.ts'
-import { findingLine } from './findings.ts'
 import { optionsOption, testOptionsIn } from './test-options.ts'
 
 interface Flags {
@@ -35,7 +34,8 @@ export function addCheck(program: Command, context: Context): void {
       const findings = checkBot(bot, { allow })
       if (!json) {
         const flows = counted(bot[INTERNALS].routes().flows.size, 'flow')
-        terminal.print([...findings.map(findingLine), `${flows}: ${counted(findings.length, 'problem')}.`].join('\n'))
+        for (const { check, message } of findings) terminal.print(`${check}: ${message}`)
+        terminal.print(`${flows}: ${counted(findings.length, 'problem')}.`)
       }
       const stored = store === false ? undefined : await checkStore(context, bot, store)
       const passed = findings.length === 0 && !stored?.failing

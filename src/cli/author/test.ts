@@ -4,7 +4,6 @@ import { loadDetached } from '../bots.ts'
 import type { Context } from '../context.ts'
 import { Failure } from '../failure.ts'
 import { counted, jsonOf } from '../terminal/printable.ts'
-import { findingLine } from './findings.ts'
 import { flowsOf } from './flows.ts'
 import { optionsOption, testOptionsIn } from './test-options.ts'
 
@@ -41,7 +40,6 @@ export function addTest(program: Command, context: Context): void {
         const failed = run.results.filter(({ failure }) => failure)
         for (const { name, failure } of failed)
           terminal.print(`FAIL ${name}\n${failure?.message}\n`.replace(/\n(?=.)/g, '\n  '))
-        for (const finding of run.findings) terminal.print(findingLine(finding))
         terminal.print(`${formatCoverage(run.coverage).trimEnd()}\n`)
         terminal.print(`${counted(run.results.length - failed.length, 'test')} passed, ${failed.length} failed.`)
       }

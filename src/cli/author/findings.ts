@@ -1,3 +1,0 @@
-import type { Finding } from '../../testing/index.ts'
-
-export const findingLine = ({ check, message }: Finding): string => `${check}: ${message}`
