@@ -90,7 +90,10 @@ export type ServicesCheck<Machine, Services> = [Services] extends [ServicesOf<Ma
   ? unknown
   : { readonly "the bot lacks services that the flow's tasks need": ServicesOf<Machine> }
 
+/** `Narrow` comes first, so that a plugin's version of a method wins over grammY's. */
+export type RouteContext<Services, Data, Narrow> = NoInfer<Narrow & HandlerContext<Services> & Data>
+
 /** A handler, or a flow to start with the route's data as its input. */
 export type Target<Machine extends AnyStateMachine, Services, Data, Narrow> =
-  | Handler<NoInfer<HandlerContext<Services> & Narrow & Data>>
+  | Handler<RouteContext<Services, Data, Narrow>>
   | (Machine & NoInfer<InputCheck<Machine, Data> & ServicesCheck<Machine, Services>>)

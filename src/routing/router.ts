@@ -17,6 +17,7 @@ import type {
   GroupOptions,
   Handler,
   Mismatch,
+  RouteContext,
   RouteOptions,
   ServicesCheck,
   Target,
@@ -41,7 +42,6 @@ type Fallback<Ctx> = Handler<Ctx, [mismatches: readonly Mismatch[]]>
  * and aspects add to the context, and `Narrow` what they prove of it.
  */
 export class Router<Services = unknown, Data = object, Narrow = object> {
-  /** @internal */
   readonly [BLUEPRINT]: GroupBlueprint
   declare readonly [needs]?: (services: Services) => void
 
@@ -155,14 +155,14 @@ export class Router<Services = unknown, Data = object, Narrow = object> {
    * @example
    * bot.fallback(['command', 'text'], { when: is.chat('private') }, () => 'Unknown input.')
    */
-  fallback(kinds: OneOrMore<FallbackKind>, handler: Fallback<HandlerContext<Services> & Narrow & Data>): this
+  fallback(kinds: OneOrMore<FallbackKind>, handler: Fallback<RouteContext<Services, Data, Narrow>>): this
   fallback<
     const When extends FilterSource<Services, Data & Narrow> = Always<Services, Data & Narrow>,
     const Own extends Aspects<Services> = [],
   >(
     kinds: OneOrMore<FallbackKind>,
     options: Omit<GroupOptions<Services, When, Own>, 'category' | 'menu'>,
-    handler: Fallback<HandlerContext<Services> & Narrow & NarrowOf<When> & Data & DataOf<When> & AspectData<Own>>,
+    handler: Fallback<RouteContext<Services, Data & DataOf<When> & AspectData<Own>, Narrow & NarrowOf<When>>>,
   ): this
   fallback(kinds: OneOrMore<FallbackKind>, ...rest: unknown[]): this {
     return this.#add(register.fallbackRoute(kinds, rest, originOf(this.fallback)))

@@ -30,25 +30,21 @@ class Place {
   readonly #key: string
   readonly #limit: number
   readonly #holder = randomUUID()
-  /** The turn's time, moved on by this place's own waits. */
-  #now: number
   #released = false
   #renewal: Promise<unknown> | undefined
 
   constructor(turn: Turn, key: string, limit: number) {
     this.#turn = turn
-    this.#now = turn.now
     this.#key = key
     this.#limit = limit
   }
 
   async take(waitMs: number): Promise<boolean> {
-    const deadline = this.#now + waitMs
+    const deadline = this.#turn.clock.now() + waitMs
     for (let pause = 10; !(await this.#hold()); pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
-      const left = deadline - this.#now
+      const left = deadline - this.#turn.clock.now()
       if (left <= 0) return false
       await this.#turn.wait(Math.min(pause, left))
-      this.#now += Math.min(pause, left)
     }
     this.#renewLater()
     return true
@@ -63,7 +59,6 @@ class Place {
   #renewLater(): void {
     this.#turn.after(RENEW_MS, () => {
       if (this.#released) return
-      this.#now += RENEW_MS
       // If the store is away, the next renewal may still be in time, and the turn cannot commit anyway.
       this.#renewal = this.#hold().catch(() => undefined)
       this.#renewLater()
@@ -79,7 +74,7 @@ class Place {
 
   #change(change: (others: Holders, now: number) => Holders | undefined): Promise<Holders | undefined> {
     const swap = (value: unknown): Holders | undefined => {
-      const now = this.#now
+      const now = this.#turn.clock.now()
       const others = ((value ?? []) as Holders).filter(([holder, until]) => holder !== this.#holder && until > now)
       return change(others, now)
     }

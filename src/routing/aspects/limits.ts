@@ -20,9 +20,11 @@ interface RateLimitOptions<Services> extends WaitOptions<Services> {
 /** A stored format. Update ids keep a turn that runs again from counting twice. */
 interface Hits {
   readonly hits: readonly (readonly [at: number, updateId: number])[]
-  /** The update that got the notice. */
-  readonly warned?: number
+  /** Who has had the notice since the last update was let through, and for which update. */
+  readonly warned?: readonly (readonly [senderId: number, updateId: number])[]
 }
+
+const MOST_WARNED = 100
 
 export function positiveMs(duration: Duration, what: string): number {
   const ms = milliseconds(duration, what)
@@ -37,7 +39,7 @@ function waitNotice({
   return (ms) => reply !== false && reply(Math.ceil(ms / 1000))
 }
 
-/** At most `limit` updates in any `window`, by default for each user. A flood gets one notice, not one each. */
+/** At most `limit` updates in any `window`, by default for each user. Whoever floods gets one notice. */
 export function rateLimit<Services = unknown>(options: RateLimitOptions<Services>): Aspect<object, Services> {
   checkOptions('aspect.rateLimit', options, ['limit', 'window', 'per', 'name', 'reply'])
   checkKeyed(options)
@@ -53,18 +55,22 @@ export function rateLimit<Services = unknown>(options: RateLimitOptions<Services
       if (key === undefined) return proceed()
       const { now, data } = turnOf(ctx)
       const id = ctx.update.update_id
+      const senderId = ctx.address?.userId ?? 0
       const isCounted = ({ hits }: Hits): boolean => hits.some(([, each]) => each === id)
       const count = (value: unknown): Hits => {
         const before = (value ?? { hits: [] }) as Hits
         const hits = before.hits.filter(([at]) => at > now - windowMs)
         if (isCounted({ hits })) return before
         if (hits.length < limit) return { hits: [...hits, [now, id]] }
-        return before.warned === undefined && expectsAnswer(ctx) ? { hits, warned: id } : before
+        const { warned = [] } = before
+        const isNews = expectsAnswer(ctx) && warned.length < MOST_WARNED && !warned.some(([each]) => each === senderId)
+        return isNews ? { hits, warned: [...warned, [senderId, id]] } : before
       }
       const state = (await data.swapShared(key, count, windowMs)) as Hits
       if (isCounted(state)) return proceed()
       const oldest = Math.min(...state.hits.map(([at]) => at).filter((at) => at > now - windowMs))
-      return refuse(ctx, (state.warned === id || ctx.callbackQuery !== undefined) && noticeFor(oldest + windowMs - now))
+      const isTold = ctx.callbackQuery !== undefined || (state.warned ?? []).some(([, each]) => each === id)
+      return refuse(ctx, isTold && noticeFor(oldest + windowMs - now))
     },
   })
 }

@@ -46,7 +46,8 @@ const SAMPLES = ['1', '10', '100', '1000', 'sample', 'true', '2030-01-02', 'a@ex
 function sampleOf(schema: Schema): string {
   const inner = innermost(schema)
   if (inner instanceof z.ZodArray) return sampleOf(inner.element)
-  const bounds = typeOf(inner) === 'number' ? z.toJSONSchema(inner, { unrepresentable: 'any' }) : {}
+  const bounds: z.core.JSONSchema.JSONSchema =
+    typeOf(inner) === 'number' ? z.toJSONSchema(inner, { unrepresentable: 'any' }) : {}
   const edges = [bounds.minimum, Number(bounds.exclusiveMinimum) + 1, bounds.maximum].filter(Number.isFinite)
   const candidates = [...choicesOf(schema), ...SAMPLES, ...edges.map(String)]
   const sample = candidates.find((candidate) => accepts(schema, candidate)) ?? ''

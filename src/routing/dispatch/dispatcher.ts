@@ -1,7 +1,7 @@
 import { noteInDirectory } from '../directory.ts'
 import type { Plan } from '../plan/plan.ts'
 import type { Ending } from '../result.ts'
-import type { Routes, Turn } from '../turn.ts'
+import { type Routes, type Turn, TurnRestart } from '../turn.ts'
 import { runHandlers } from './handlers.ts'
 import { Passage } from './passage.ts'
 import { recover } from './recover.ts'
@@ -26,9 +26,14 @@ export function createDispatcher(plan: Plan): Routes {
     passages.set(turn, passage)
     try {
       await work(passage)
-    } finally {
-      await passage.finish()
+    } catch (error) {
+      // A request to run again outranks the error, which may only be its consequence.
+      await passage.finish().catch((fatal) => {
+        if (fatal instanceof TurnRestart) throw fatal
+      })
+      throw error
     }
+    await passage.finish()
   }
 
   function toHandlers(turn: Turn): Promise<void> {
@@ -60,6 +65,9 @@ export function createDispatcher(plan: Plan): Routes {
       return taken.then((wasTaken) => (wasTaken ? undefined : toHandlers(turn)))
     },
     recover: (turn, error, failed) => recover(plan, turn, error, failed, passages.get(failed)),
+    async chooseLocale(turn) {
+      if (options.locale) await pass(turn, resolveLocale)
+    },
     hasButton: (name) => table.has(`button.${name}`),
   }
 }

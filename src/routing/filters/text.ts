@@ -11,14 +11,15 @@ import { compileTemplate, type Params } from './template.ts'
 const SOURCES = ['text', 'caption', 'command', 'edit'] as const
 type Source = (typeof SOURCES)[number]
 
-interface SourceOptions {
+// The declaration file of `is` names these three, so they must be exported.
+export interface SourceOptions {
   /** Where to look: in text messages, captions, commands and edited messages. Default: `['text', 'caption']`. */
   readonly in?: OneOrMore<Source>
 }
 
-interface TextOptions extends SourceOptions, Folding {}
+export interface TextOptions extends SourceOptions, Folding {}
 
-interface TermsOptions extends TextOptions {
+export interface TermsOptions extends TextOptions {
   /** Every term must be there. Default: any one. */
   readonly all?: boolean
 }

@@ -30,11 +30,10 @@ export const topLevel = (place: Place): Surroundings => ({
 
 /** A group's async filter runs once for an update, however many of its routes are tried. */
 function once(node: FilterNode): FilterNode {
-  if (!node.async) return node
   const verdicts = new WeakMap<HandlerContext, Verdict | Promise<Verdict>>()
   const test = (ctx: HandlerContext): Verdict | Promise<Verdict> => {
     const verdict = verdicts.get(ctx) ?? node.test(ctx)
-    verdicts.set(ctx, verdict)
+    if (verdict instanceof Promise) verdicts.set(ctx, verdict)
     return verdict
   }
   return { ...node, test }
