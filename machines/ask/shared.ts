@@ -9,6 +9,7 @@ export interface PhoneOptions {
   readonly own?: boolean
 }
 
+/** The answer to `ask.contact`. */
 export interface Contact {
   readonly phone: string
   readonly firstName: string
@@ -17,6 +18,7 @@ export interface Contact {
   readonly userId?: number
 }
 
+/** The answer to `ask.location`. */
 export interface Place {
   readonly latitude: number
   readonly longitude: number

@@ -1,5 +1,5 @@
 import type { Text } from 'statechat'
-import type { z } from 'zod'
+import { z } from 'zod'
 import { phrases } from '../core/phrases.ts'
 import type { Reading } from './kind.ts'
 
@@ -11,11 +11,22 @@ const MARK_UNWORDED = { error: (): string => UNWORDED }
 export function validate(reading: Reading, schema: z.ZodType | undefined): Reading {
   if (!schema) return reading
   if ('value' in reading) {
-    const result = schema.safeParse(reading.value, MARK_UNWORDED)
+    const result = parse(schema, reading.value)
     return result.success ? { value: result.data } : { reason: reasonFor(result.error.issues[0]) }
   }
   const verdicts = reading.meanings?.map((value) => validate({ value }, schema)) ?? []
   return verdicts.some((verdict) => 'value' in verdict) ? reading : (verdicts[0] ?? reading)
+}
+
+function parse(schema: z.ZodType, value: unknown): z.ZodSafeParseResult<unknown> {
+  try {
+    return schema.safeParse(value, MARK_UNWORDED)
+  } catch (error) {
+    if (!(error instanceof z.core.$ZodAsyncError)) throw error
+    throw new TypeError(
+      'The schema of a question is async. Move that part to its option "check", which runs as a task.',
+    )
+  }
 }
 
 function reasonFor(issue: z.core.$ZodIssue | undefined): Text {

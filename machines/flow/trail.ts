@@ -53,12 +53,8 @@ export class Trail {
   rewound(context: FlowContext, name: string): FlowContext {
     const trail = this.#stored ? this.of(context) : []
     const place = trail.findLastIndex(({ step }) => step === name)
-    if (place < 0) return { ...context, answers: without(context.answers, name) }
-    let { answers } = context
-    for (const { step, before } of trail.slice(place).reverse()) {
-      const rest = this.#nodes.get(step)?.collects ? (answers[step] as unknown[]).slice(0, -1) : undefined
-      answers = withAnswer(answers, step, rest?.length ? rest : before)
-    }
+    if (place < 0) return { ...context, answers: this.#undone(context.answers, { step: name }) }
+    const answers = trail.slice(place).reduceRight((later, visit) => this.#undone(later, visit), context.answers)
     return { ...without(context, 'resume'), answers, trail: trail.slice(0, place) }
   }
 
@@ -71,5 +67,10 @@ export class Trail {
     if (node?.part.kind !== 'call' || answer === undefined) return rewound
     const inner = this.of(context).findLast(({ step }) => step === name)?.trail
     return { ...rewound, resume: { answer, ...(inner && { trail: inner }) } }
+  }
+
+  #undone(answers: FlowContext['answers'], { step, before }: Visit): FlowContext['answers'] {
+    const rest = this.#nodes.get(step)?.collects ? (answers[step] as unknown[] | undefined)?.slice(0, -1) : undefined
+    return withAnswer(answers, step, rest?.length ? rest : before)
   }
 }

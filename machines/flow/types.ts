@@ -47,6 +47,9 @@ export type Next<All, Input, To> = To | readonly [...{ readonly when: Condition<
 
 export type EventDestination<All> = NameOf<All> | Staying | 'next' | 'back' | 'done'
 
+// Before the steps are inferred this would be `string`, and an inline migration's state would widen to match.
+type MigratedState<All> = Steps extends All ? never : `${NameOf<All>}`
+
 /** The options that all builders take. */
 export interface BuilderOptions<
   All,
@@ -58,10 +61,9 @@ export interface BuilderOptions<
   OnTo,
   Result,
   Services,
-> extends FlowOptions<{
-    readonly state: NoInfer<`${NameOf<All>}`>
-    readonly context: NoInfer<FlowContext<Flat<Values<All>>, Input>>
-  }> {
+> extends FlowOptions<
+    NoInfer<{ readonly state: MigratedState<All>; readonly context: FlowContext<Flat<Values<All>>, Input> }>
+  > {
   /** Checks and types the flow's input. Without it, none is kept. */
   readonly input?: z.ZodType<Input, Given>
   /** A step that is named here is passed over unless its condition holds. */

@@ -42,10 +42,7 @@ test.each([
   [() => enumFlow('f', { 'a.b': a }), 'cannot be named "a.b"'],
   [() => enumFlow('f', { b: a, 1: a }), 'use numericFlow'],
   [() => enumFlow('f', { a: register as never }), 'Wrap a machine in step.call()'],
-  [
-    () => enumFlow('f', { a }, { next: { a: 'b' as never } }),
-    'names "b", which is no step. Use: a, next, done.',
-  ],
+  [() => enumFlow('f', { a }, { next: { a: 'b' as never } }), 'names "b", which is no step. Use: a, next, done.'],
   [() => enumFlow('f', { a }, { next: { a: [{ when: () => true, to: 'a' }] as never } }), 'then one plain destination'],
   [() => enumFlow('f', { a }, { dnoe: '' } as object), 'has no option "dnoe"'],
   [() => enumFlow('f', { a, b: step.review(), c: step.review() }), 'more than one review'],

@@ -1,5 +1,5 @@
-import { type ChatEvent, is, migration, reply, type TaskArgs } from 'statechat'
-import { ask, awaiting, enumFlow, numericFlow, step, stringFlow } from 'statechat/machines'
+import { type ChatEvent, is, migration, reply, type TaskArgs, task } from 'statechat'
+import { ask, awaiting, enumFlow, numericFlow, step, stringFlow, widget } from 'statechat/machines'
 import { describe, expect, test } from 'vitest'
 import { type AnyStateMachine, setup } from 'xstate'
 import { z } from 'zod'
@@ -298,6 +298,38 @@ describe('flows within flows', () => {
         ['no', 'C?'],
         ['z', json({ guests: [{ a: '1', b: '5' }], c: 'z' })],
       ],
+    )
+  })
+
+  test('a long list loses one item at a time, even past the path that is remembered', async () => {
+    const { says, user } = await running(
+      enumFlow('long', { list: step.repeat(a, { max: 27 }), b }, { done: ({ list }) => `${list.length}` }),
+    )
+    for (let item = 0; item < 27; item++) for (const text of item < 26 ? ['x', 'yes'] : ['x']) await says(text)
+    for (let undone = 0; undone < 50; undone++) await says('/back')
+    expect(user.chat.replies.at(-1)).toBe('Add another?')
+    await says('no')
+    expect(await says('end')).toEqual(['2'])
+  })
+
+  test('a widget is a step', async () => {
+    const { says, presses } = await running(
+      enumFlow('w', { a, sure: step.call(widget.confirm('sure', { text: 'Sure?' })) }, { done: json }),
+    )
+    await says('x')
+    expect(await says('/back')).toEqual(['A?'])
+    await says('y')
+    expect((await presses(/Yes/)).at(-1)).toBe(json({ a: 'y', sure: true }))
+  })
+
+  test('a called flow keeps the tasks that it was provided with', async () => {
+    const priced = enumFlow('priced', { a, price: step.run(() => 1) }).provide({
+      actors: { price: task((): unknown => 2) },
+    })
+    await plays(
+      enumFlow('p', { inner: step.call(priced) }, { done: json }),
+      ['A?'],
+      [['x', json({ inner: { a: 'x', price: 2 } })]],
     )
   })
 

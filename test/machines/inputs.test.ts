@@ -177,6 +177,25 @@ describe('options', () => {
     expect(await presses('1.125')).toEqual(['1.125'])
   })
 
+  test("a typed label means the present question's button, and earlier buttons are outdated", async () => {
+    const size = ask.choice('Size?', () => ['Small', 'Large'])
+    const { says, presses, user } = await running(
+      enumFlow('two', { cup: size, extra: ask.choice('Extra?', ['Milk']), cake: size }, { done: json }),
+    )
+    await says('small')
+    expect(await presses('Large')).toEqual([])
+    expect(user.chat.toasts).toHaveLength(1)
+    await says('milk')
+    expect(await says('large')).toEqual([json({ cup: 'Small', extra: 'Milk', cake: 'Large' })])
+  })
+
+  test('cancelling takes a reply keyboard away', async () => {
+    const { says, user } = await asking(ask.location('?'))
+    expect(user.chat.keyboard).toBeDefined()
+    await says('/cancel')
+    expect(user.chat.keyboard).toBeUndefined()
+  })
+
   test('attempts run out', async () => {
     const { says } = await asking(
       ask.number('?', { attempts: { max: 3, to: 'leave' }, retry: ({ attemptsLeft }) => `${attemptsLeft} left.` }),

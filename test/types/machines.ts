@@ -290,3 +290,49 @@ written.createMachine({
     ),
   },
 })
+
+// A migration may choose its state.
+const chosen = migration({
+  from: 1,
+  context: old,
+  up: ({ state }) => ({ state: state === 'fullName' ? 'name' : 'age', context: { answers: {} } }),
+})
+enumFlow('x', { name, age }, { version: 2, migrations: [chosen] })
+enumFlow(
+  'x',
+  { name, age },
+  {
+    version: 2,
+    migrations: [
+      migration({
+        from: 1,
+        context: old,
+        up: ({ state }) => ({ state: state === 'fullName' ? 'name' : 'age', context: { answers: {} } }),
+      }),
+    ],
+  },
+)
+const optionalName = z.object({ answers: z.object({ name: z.string().optional() }) })
+enumFlow(
+  'x',
+  { name: ask.text('?'), age },
+  {
+    version: 2,
+    migrations: [
+      migration({
+        from: 1,
+        context: optionalName,
+        up: ({ state }) => ({ state: state === 'a' ? 'name' : 'age', context: { answers: {} } }),
+      }),
+    ],
+  },
+)
+// @ts-expect-error no such step
+enumFlow(
+  'x',
+  { name: ask.text('?') },
+  {
+    version: 2,
+    migrations: [migration({ from: 1, context: old, up: () => ({ state: 'nmae', context: { answers: {} } }) })],
+  },
+)
