@@ -327,12 +327,12 @@ enumFlow(
     ],
   },
 )
-// @ts-expect-error no such step
 enumFlow(
   'x',
   { name: ask.text('?') },
   {
     version: 2,
+    // @ts-expect-error no such step
     migrations: [migration({ from: 1, context: old, up: () => ({ state: 'nmae', context: { answers: {} } }) })],
   },
 )
