@@ -1,0 +1,184 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { existsSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { createEmulator } from 'statechat/testing'
+import { afterAll, beforeAll, describe, test, vi } from 'vitest'
+import { drive, launchBrowser } from '../playground/browser.ts'
+import { BotProcess, ROOT } from '../support/process.ts'
+import { attempt, copySource, ENV, gitUrlOf, install, pack, run, typeErrors } from './install.ts'
+
+// Each test waits for the install that it needs, and a loaded machine can make that slow.
+vi.setConfig({ testTimeout: 480_000, hookTimeout: 480_000, maxConcurrency: 10 })
+const PATIENCE = { timeout: 120_000 }
+
+const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+const sample = /^```ts\n(.*?)^```$/ms.exec(readFileSync(join(ROOT, 'README.md'), 'utf8'))[1]
+const statechat = (folder) => join(folder, 'node_modules/.bin/statechat')
+
+const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'statechat-package-')))
+const projects = {}
+
+beforeAll(async () => {
+  const source = await copySource(scratch)
+  projects.git = install(join(scratch, 'git'), gitUrlOf(source))
+  projects.tarball = pack(source, scratch).then((tarball) => install(join(scratch, 'tarball'), tarball))
+  projects.initialised = projects.tarball.then(async (installed) => {
+    await run(scratch, statechat(installed), 'init', 'initialised')
+    await run(join(scratch, 'initialised'), 'npm', 'install')
+    return join(scratch, 'initialised')
+  })
+  // The tests report a failed install.
+  void Promise.allSettled(Object.values(projects))
+})
+
+afterAll(async () => {
+  await Promise.allSettled(Object.values(projects))
+  rmSync(scratch, { recursive: true, force: true })
+})
+
+describe.concurrent('outside the checkout', () => {
+  test.for(['tarball', 'git'])("from %s, the README's first example type-checks", async (from, { expect }) => {
+    // The second file shows that the compiler ran, and that the types did not decay to `any`.
+    const wrong = sample.replace('{name}', '{name.toFixed()}')
+    expect(await typeErrors(await projects[from], { 'readme.ts': sample, 'wrong.ts': wrong })).toEqual([
+      expect.stringMatching(/^wrong\.ts.*'toFixed' does not exist on type 'string'/),
+    ])
+  })
+
+  test.for(['tarball', 'git'])(
+    'from %s, it holds a dialogue through a kill',
+    async (from, { expect, onTestFinished }) => {
+      const folder = await projects[from]
+      const emulator = createEmulator()
+      const apiRoot = await emulator.listen()
+      onTestFinished(() => emulator.close())
+      const source = sample.replace('createBot({', `createBot({ apiRoot: '${apiRoot}',`)
+      expect(source.match(/createBot\(.*/g)).toEqual([expect.stringContaining(`({ apiRoot: '${apiRoot}',`)])
+      writeFileSync(join(folder, 'running.ts'), source)
+      const start = async () => {
+        const bot = new BotProcess('running.ts', { BOT_TOKEN: emulator.token, TELEGRAM_API_ROOT: apiRoot }, folder)
+        onTestFinished(() => bot.kill())
+        return bot.running()
+      }
+      const user = emulator.user()
+      const says = (text, answer) => user.says(text) && user.chat.waitFor(answer, PATIENCE)
+
+      const first = await start()
+      await says('/ping', 'pong')
+      await says('/register', 'Name?')
+      await says('Ann', 'Age?')
+      await first.kill()
+      const second = await start()
+      await says('30', 'Plan?')
+      user.presses('Pro')
+      await user.chat.waitFor('Registered Ann, 30, Pro.', PATIENCE)
+      expect(await second.terminate()).toMatchObject({ code: 0 })
+      expect(existsSync(join(folder, 'statechat.sqlite'))).toBe(true)
+    },
+  )
+
+  test('importing the core loads no optional peer and no tool', async ({ expect }) => {
+    const folder = await projects.tarball
+    const hook = `import { appendFileSync } from 'node:fs'
+      export function resolve(specifier, context, next) { appendFileSync('imports.txt', specifier + '\\n'); return next(specifier, context) }`
+    writeFileSync(join(folder, 'hook.mjs'), hook)
+    writeFileSync(
+      join(folder, 'core.mjs'),
+      `import { createRequire, register } from 'node:module'
+      register('./hook.mjs', import.meta.url)
+      await import('statechat')
+      await import('statechat/machines')
+      ;(await import('statechat/inspect')).inspector({ enabled: false })
+      console.log(Object.keys(createRequire(import.meta.url).cache).join('\\n'))`,
+    )
+    const required = await run(folder, process.execPath, 'core.mjs')
+    const loaded = `${readFileSync(join(folder, 'imports.txt'), 'utf8')}${required}`.split('\n')
+    const packages = new Set(loaded.map((name) => /^(?:@[^/]+\/)?[^/]*/.exec(name.split('node_modules/').at(-1))[0]))
+    const unwanted = [
+      ...Object.keys(manifest.peerDependenciesMeta),
+      'elkjs',
+      'tsx',
+      'esbuild',
+      'commander',
+      'ws',
+      '@statelyai/inspect',
+      'fast-check',
+    ]
+    expect([...packages]).toEqual(expect.arrayContaining(['xstate', 'grammy', 'pino']))
+    expect(unwanted.filter((name) => packages.has(name))).toEqual([])
+  })
+
+  test('every export is in the tarball, and those that need no optional peer import and type-check', async ({
+    expect,
+  }) => {
+    const folder = await projects.tarball
+    const targets = Object.values(manifest.exports).flatMap((target) =>
+      typeof target === 'string' ? target : Object.values(target),
+    )
+    expect(targets.filter((target) => !existsSync(join(folder, 'node_modules/statechat', target)))).toEqual([])
+    const imports = ['', '/machines', '/testing', '/inspect']
+      .map((path, index) => `export * as entry${index} from 'statechat${path}'`)
+      .join('\n')
+    expect(await typeErrors(folder, { 'entries.ts': imports })).toEqual([])
+    await run(folder, process.execPath, '--input-type=module', '--eval', imports)
+  })
+
+  test("init's project passes its own tests and checks", async ({ expect }) => {
+    const folder = await projects.initialised
+    expect(JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).dependencies.statechat).toMatch(
+      /^file:\.\.\/statechat-.*\.tgz$/,
+    )
+    const report = await run(folder, 'npm', 'test')
+    expect(Number(/\bpass (\d+)/.exec(report)[1])).toBeGreaterThan(3)
+    expect(await run(folder, 'npm', 'run', 'check')).toContain('1 flow: 0 problems.')
+    expect(existsSync(join(folder, 'statechat.sqlite'))).toBe(false)
+  })
+
+  test('statechat test passes it with full coverage, and fails a flow with a dead end', async ({ expect }) => {
+    const folder = await projects.initialised
+    const { passed, results } = JSON.parse(
+      await run(folder, statechat(folder), 'test', 'bot.ts', '--coverage', '100', '--json'),
+    )
+    expect([passed, results.length > 2]).toEqual([true, true])
+    writeFileSync(
+      join(folder, 'broken.mjs'),
+      `import { createBot } from 'statechat'
+      import { createMachine } from 'xstate'
+      createBot({ token: undefined }).command('go', createMachine({ id: 'mute', initial: 'stuck', states: { stuck: {} } }))`,
+    )
+    expect(await attempt(folder, statechat(folder), 'test', 'broken.mjs')).toMatchObject({
+      code: 1,
+      out: expect.stringContaining('stuck'),
+    })
+  })
+
+  test('statechat dev serves the playground with a chat and a lit chart, and stops on Ctrl+C', async ({
+    expect,
+    onTestFinished,
+  }) => {
+    const folder = await projects.initialised
+    const dev = spawn(statechat(folder), ['dev', 'bot.ts', '--port', '0', '--no-open'], { cwd: folder, env: ENV })
+    const exited = once(dev, 'exit')
+    onTestFinished(() => void dev.kill('SIGKILL'))
+    let output = ''
+    for (const stream of [dev.stdout, dev.stderr]) stream.on('data', (text) => (output += text))
+    await vi.waitUntil(() => output.includes('Ctrl+C') || dev.exitCode !== null, PATIENCE)
+    expect(output).toMatch(/http:\/\/127\.0\.0\.1:\d+/)
+    const [url] = /http:\S+/.exec(output)
+    const browser = await launchBrowser()
+    onTestFinished(() => browser.close())
+    const page = await browser.newPage()
+    page.setDefaultTimeout(PATIENCE.timeout)
+    await page.goto(url)
+    const playground = drive(page)
+    await playground.running()
+    await playground.say('/register')
+    await vi.waitFor(async () => expect(await playground.replies()).toEqual(['Name?']), PATIENCE)
+    await vi.waitFor(async () => expect(await playground.litStates()).not.toEqual([]), PATIENCE)
+    dev.kill('SIGINT')
+    expect(await exited).toEqual([0, null])
+    expect(existsSync(join(folder, 'statechat.sqlite'))).toBe(false)
+  })
+})
