@@ -17,14 +17,14 @@ function seeded(seed: string): () => number {
   return () => hash('sha1', `${seed} ${draws++}`, 'buffer').readUInt32BE() / 2 ** 32
 }
 
-/** Runs the workers from the checkout in `folder`, prints the findings, and tells whether all was well. */
-export async function chaos(options: ChaosOptions, folder: string): Promise<boolean> {
+/** Runs the workers from `file`, prints the findings, and tells whether all was well. */
+export async function chaos(options: ChaosOptions, file: string): Promise<boolean> {
   const startedAt = Date.now()
   const random = (purpose: string): (() => number) => seeded(`${options.seed} ${purpose}`)
   const emulator = createEmulator({ history: false })
   const redis = await startRedis({ aof: true })
   const settings = { BOT_TOKEN: emulator.token, TELEGRAM_API_ROOT: await emulator.listen(), REDIS_URL: redis.url }
-  const havoc = new Havoc(() => new BotProcess('bench/chaos/worker.ts', settings, folder))
+  const havoc = new Havoc(() => new BotProcess(file, settings))
   const progress = setInterval(() => console.error(JSON.stringify(havoc.dealt)), 30_000)
   try {
     await Promise.all(Array.from({ length: options.workers }, () => havoc.addWorker()))

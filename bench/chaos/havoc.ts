@@ -5,6 +5,8 @@ import type { RedisServer } from '../../test/support/redis.ts'
 /** Longer than a lease and a heartbeat, so that the work has moved by the time it ends. */
 const LONG_MS = 9000
 const GAP_MS = 1500
+/** Processes that are loaded ahead, so that a slow machine keeps up the pace of kills. */
+const SPARES = 3
 
 export type Blows = Record<'kills' | 'freezes' | 'restarts', number>
 
@@ -16,6 +18,7 @@ export class Havoc {
   readonly #all = new Set<BotProcess>()
   /** Running, and not frozen. */
   readonly #targets = new Set<BotProcess>()
+  readonly #spares: BotProcess[] = []
   readonly #start: () => BotProcess
 
   constructor(start: () => BotProcess) {
@@ -23,7 +26,9 @@ export class Havoc {
   }
 
   async addWorker(): Promise<void> {
-    const worker = this.#start()
+    while (this.#spares.length <= SPARES) this.#spares.push(this.#start())
+    const worker = this.#spares.shift() as BotProcess
+    worker.write('Start.')
     this.#all.add(worker)
     void worker.exited.then(() => this.#all.delete(worker) && this.deaths.push(worker.output.slice(-2000)))
     // One that fails to start is among the deaths.
@@ -69,7 +74,7 @@ export class Havoc {
   }
 
   async stop(): Promise<void> {
-    const workers = [...this.#all]
+    const workers = [...this.#all, ...this.#spares]
     this.#all.clear()
     await Promise.all(workers.map((worker) => worker.kill()))
   }

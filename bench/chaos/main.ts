@@ -1,7 +1,8 @@
-import { rmSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { parseArgs } from 'node:util'
+import { bundle } from '../../test/support/process-bundle.ts'
 import { type ChaosOptions, chaos } from './chaos.ts'
-import { copyCheckout } from './checkout.ts'
 import { takeover } from './takeover.ts'
 
 const DEFAULTS: ChaosOptions = {
@@ -10,6 +11,8 @@ const DEFAULTS: ChaosOptions = {
 }
 const MAY_BE_ZERO = ['kills', 'freezes', 'restarts', 'seed']
 const MOST = { workers: 16, chats: 100_000, rate: 10_000, minutes: 600 } as Record<string, number>
+
+const FENCE = 'if storedToken == token then'
 
 const USAGE = `Usage: npm run chaos -- [options]
 ${Object.entries(DEFAULTS)
@@ -33,6 +36,13 @@ function readArguments(): { options: ChaosOptions; fence: boolean; measuresTakeo
   return { options, fence: !values['without-fence'], measuresTakeover: values.takeover === true }
 }
 
+/** Changes the workers' copy of the script, so that the product needs no switch. */
+function removeFence(file: string): void {
+  const script = readFileSync(file, 'utf8')
+  if (!script.includes(FENCE)) throw new Error(`commit.lua no longer has "${FENCE}". Name its fence in FENCE.`)
+  writeFileSync(file, script.replace(FENCE, 'if true then'))
+}
+
 let given: ReturnType<typeof readArguments>
 try {
   given = readArguments()
@@ -41,11 +51,12 @@ try {
   process.exit(2)
 }
 
-const folder = copyCheckout(given)
-process.once('exit', () => rmSync(folder, { recursive: true, force: true }))
+const { file, folder, remove } = await bundle('bench/chaos/worker.ts')
+process.once('exit', remove)
+if (!given.fence) removeFence(join(folder, 'lua/commit.lua'))
 // Leaving through `exit` ends the workers and Redis too, frozen or not.
 for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(130))
 
-const passed = await (given.measuresTakeover ? takeover(folder) : chaos(given.options, folder))
+const passed = await (given.measuresTakeover ? takeover(folder) : chaos(given.options, file))
 console.log(passed ? '\nPassed.' : '\nFailed.')
 process.exitCode = passed ? 0 : 1

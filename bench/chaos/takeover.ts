@@ -40,7 +40,7 @@ async function measure(name: keyof typeof BLOWS, round: number, folder: string):
     ...{ BOT_TOKEN: emulator.token, TELEGRAM_API_ROOT: await emulator.listen() },
     ...{ REDIS_URL: redis?.url, DATA_FILE: join(folder, `${round}.sqlite`) },
   }
-  const start = (): BotProcess => new BotProcess('examples/reference.ts', settings, folder)
+  const start = (): BotProcess => new BotProcess('examples/reference.ts', settings)
   const victim = await start().running()
   let heir = redis && (await start().running())
   try {

@@ -1,3 +1,4 @@
+import { once } from 'node:events'
 import { setTimeout as pause } from 'node:timers/promises'
 import { type ChatEvent, createBot, reply, task } from 'statechat'
 import { redisStore } from 'statechat/redis'
@@ -72,4 +73,7 @@ bot.use(async (_ctx, next) => {
   await next()
 })
 bot.command('open', ledger)
+
+// A spare waits here, loaded, until it is needed.
+await once(process.stdin, 'data')
 await bot.start()

@@ -11,7 +11,7 @@ test.concurrent('while Redis is away nothing is confirmed, and then all goes on'
   const { emulator, redis } = rig
   const [user, reminded] = [emulator.user(), emulator.user()]
   await redis.kill()
-  const bot = await rig.reference().prints('The store cannot be reached')
+  const bot = await rig.worker().prints('The store cannot be reached')
   await redis.restart()
   await bot.running()
   say(user, '/sum', '1')

@@ -47,7 +47,7 @@ describe.concurrent.each(STORES)('on %s', (store) => {
 
   test('SIGTERM under load repeats no reply, and leaves no lease to wait for', async ({ onTestFinished }) => {
     const rig = await Rig.open(store, onTestFinished)
-    const first = await rig.reference().running()
+    const first = await rig.worker().running()
     const users = rig.users(10)
     const working = rig.emulator.user()
     working.says('/work 600000')
@@ -63,7 +63,7 @@ describe.concurrent.each(STORES)('on %s', (store) => {
     expect(await rig.inStore(({ shared }) => shared.get(SHARED.poller))).toBeUndefined()
 
     slow.clear()
-    rig.reference()
+    rig.worker()
     working.says('/cancel')
     await hears(working, 'Working.', 'Cancelled.')
     for (const user of users) await hears(user, ...totals(70))
@@ -86,7 +86,7 @@ test.concurrent('polling outlasts errors and lower ids, and ends on a revoked to
   const faults = [{ status: 409 }, { retryAfter: 1 }, { drop: 'after' as const }]
   user.says('/sum')
   for (const fault of faults) emulator.fault({ method: 'getUpdates', times: 1, ...fault })
-  const bot = rig.reference()
+  const bot = rig.worker()
   await hears(user, ...totals(0))
   await rig.rested()
   emulator.updates.restartIds(1)

@@ -7,15 +7,19 @@ import { join } from 'node:path'
 import { type Store, sqliteStore } from 'statechat'
 import { redisStore } from 'statechat/redis'
 import { createEmulator, type Emulator } from 'statechat/testing'
-import { expect, vi } from 'vitest'
+import { afterAll, expect, vi } from 'vitest'
 import { systemClock } from '../../src/clock.ts'
 import { OPEN, type StoreConnection } from '../../src/store/contract.ts'
 import { BotProcess } from '../support/process.ts'
+import { bundle } from '../support/process-bundle.ts'
 import { type RedisServer, startRedis } from '../support/redis.ts'
 import { until } from '../support/redis-server.ts'
 
 // These tests mostly wait for leases to run out, so they do it side by side.
 vi.setConfig({ testTimeout: 180_000, hookTimeout: 120_000, maxConcurrency: 8 })
+
+const worker = await bundle('test/e2e/worker.ts')
+afterAll(worker.remove)
 
 export const STORES = ['SQLite', 'Redis'] as const
 export const PATIENT = { timeout: '90s' } as const
@@ -55,7 +59,7 @@ export class Rig {
 
   /** The reference bot with the additions of worker.ts. */
   worker(settings: Settings = {}): BotProcess {
-    return this.#start('test/e2e/worker.ts', settings)
+    return this.#start(worker.file, settings)
   }
 
   users(count: number): User[] {

@@ -182,12 +182,14 @@ describe('races that no scenario reaches', () => {
     const createBot = () =>
       createSimulatedBot().command('direct', async (ctx) => {
         await ctx.services.work(5000)
-        return `You are ${(await ctx.getChat()).first_name}.`
+        const { first_name } = await ctx.getChat()
+        await ctx.services.work(5000)
+        return `You are ${first_name}.`
       })
     const { world, ann } = await open({ workers: 1 }, createBot)
     ann.says('/direct')
     await world.until(async () => (await world.inside.backlog()).leased === 1)
-    world.storeAwayUntil = world.time.now + 60_000
+    world.storeAwayUntil = world.time.now + 28_000
     await world.settle()
     expect(ann.chat.replies).toEqual(['You are Alice.'])
   })

@@ -139,6 +139,7 @@ export class SimulatedWorker {
       for (const update of body.result) this.#world.polled.set(update.update_id, update)
       await this.#step('telegram', 'poll', async () => {})
     }
-    return { status, json: async () => body, arrayBuffer: () => Promise.reject(new Error('There are no files here.')) }
+    const text = JSON.stringify(body)
+    return { status, text: async () => text, json: async () => body, arrayBuffer: () => new Blob([text]).arrayBuffer() }
   }
 }

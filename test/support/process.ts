@@ -21,9 +21,10 @@ export class BotProcess {
   readonly #news = new EventEmitter().setMaxListeners(0)
 
   /** It inherits no setting, so that it cannot find a real bot or a real Redis. */
-  constructor(file: string, settings: { TELEGRAM_API_ROOT: string } & Record<string, string | undefined>, cwd = ROOT) {
+  constructor(file: string, settings: { TELEGRAM_API_ROOT: string } & Record<string, string | undefined>) {
     const { PATH, TMPDIR } = process.env
-    const child = spawn(process.execPath, ['--import', 'tsx', file], { cwd, env: { PATH, TMPDIR, ...settings } })
+    const loader = file.endsWith('.ts') ? ['--import', 'tsx'] : []
+    const child = spawn(process.execPath, [...loader, file], { cwd: ROOT, env: { PATH, TMPDIR, ...settings } })
     this.#child = child
     children.add(child)
     for (const stream of [child.stdout, child.stderr]) {
@@ -59,6 +60,11 @@ export class BotProcess {
 
   running(): Promise<this> {
     return this.prints('The bot is running')
+  }
+
+  write(text: string): void {
+    // A process that has died is found out by whoever waits for it.
+    this.#child.stdin?.on('error', () => {}).write(text)
   }
 
   /** `kill -9`. */
