@@ -4,7 +4,7 @@ import { z } from 'zod'
 import { type Cart, describeCart, euros, totalOf } from './cart.ts'
 import type { Department, Product, Services } from './warehouse.ts'
 
-interface Visit {
+export interface Visit {
   readonly cart: Cart
   readonly anew: boolean
 }

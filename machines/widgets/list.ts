@@ -102,7 +102,7 @@ export function list<Item, Input = unknown, Services = unknown>(
   }
 
   return frame.machine<Services>({
-    task: task(load, { timeout: '30s', ...options.task }),
+    actors: { [`${id}.load`]: task(load, { timeout: '30s', ...options.task }) },
     state: () => 0,
     initial: 'loading',
     on: { [frame.pressed('page')]: { target: '.loading', actions: frame.keep<number>(({ value }) => value) } },
@@ -111,7 +111,7 @@ export function list<Item, Input = unknown, Services = unknown>(
         // For generated tests that do not run the task.
         meta: { outputs: [{ items: [], total: 0 }] },
         invoke: {
-          src: id,
+          src: `${id}.load`,
           input: ({ context: { input, state } }: { context: WidgetContext }) => ({ input, page: state }),
           onDone: { target: 'showing', actions: frame.keep(({ state, event }) => event.output.page ?? state) },
           onError: 'failed',

@@ -108,14 +108,14 @@ export function progress<Value, Input = unknown, Services = unknown>(
 
   const stoppable = options.stoppable === true
   return frame.machine<Services>({
-    task: task(run, options.task),
+    actors: { [`${id}.run`]: task(run, options.task) },
     state: () => ({ lines: [], at: currentChat().now }),
     initial: 'running',
     states: {
       running: {
         entry: frame.show(() => screen([])),
         invoke: {
-          src: id,
+          src: `${id}.run`,
           input: ({ context }: { context: WidgetContext }) => context.input,
           onDone: 'done',
           onError: 'failed',

@@ -48,8 +48,7 @@ interface Chart<State, Input> {
   readonly states: Readonly<Record<string, AnyStateNodeConfig>>
   readonly endings: Readonly<Record<string, AnyStateNodeConfig>>
   readonly on?: AnyStateNodeConfig['on']
-  /** It goes by the widget's id. */
-  readonly task?: AnyActorLogic
+  readonly actors?: Readonly<Record<string, AnyActorLogic>>
 }
 
 const momentOf = <State, Input, Value = unknown>({
@@ -166,7 +165,7 @@ export class Frame<State, Input, Output> {
         states: { ...Object.fromEntries(states), ...chart.endings },
         output: ({ context }: Args<State, Input, Output>) => context.output,
       } as AnyStateNodeConfig,
-      { actors: chart.task ? { [this.#id]: chart.task } : {} },
+      { actors: chart.actors ?? {} },
     )
     return machine as unknown as Widget<Output, Input, Services>
   }

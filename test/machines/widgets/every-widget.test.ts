@@ -1,5 +1,5 @@
 import { button, createBot, defineFlow, reply } from 'statechat'
-import { widget } from 'statechat/machines'
+import { ask, enumFlow, step, widget } from 'statechat/machines'
 import { describe, expect, test } from 'vitest'
 import { createMachine } from 'xstate'
 import { parentOf, rowsIn, runFlow, runWidget } from './running.ts'
@@ -52,6 +52,17 @@ describe.each(cases)('$kind', ({ kind, own, presses, output, answer }) => {
     }
     expect(outputs).toEqual([output])
     expect(user.chat.replies).toEqual([`Well?\n${answer}`])
+  })
+
+  test('is a step of a built flow, which /back returns to', async () => {
+    const steps = { it: step.call(make()), name: ask.text('Name?') }
+    const { user, press } = await runFlow(enumFlow('form', steps, { done: ({ it }) => JSON.stringify(it) }))
+    await user.says('/go')
+    await press(...presses)
+    await user.says('/back')
+    await press(...presses)
+    await user.says('Ann')
+    expect(user.chat.replies.at(-1)).toBe(JSON.stringify(output))
   })
 
   test('sends a new message when its own is gone', async () => {
@@ -148,6 +159,13 @@ test('widgets that name one message draw over each other, with one edit a step',
   expect(user.chat.replies).toEqual(['N?'])
   expect(rowsIn(user.chat)).toEqual(['−|0|+', 'Done'])
   expect(test.emulator.calls.filter(({ method }) => method === 'editMessageText')).toHaveLength(2)
+})
+
+test('with anew, a shared message is begun again and then edited', async () => {
+  const { user, press } = await runFlow(twice(widget.counter('n', { text: 'N?', message: 'screen', anew: true })))
+  await user.says('/go')
+  await press('+', 'Done', '+', '+', 'Done')
+  expect(user.chat.replies).toEqual(['N?\n1', 'N?\n2', 'End.'])
 })
 
 test('two widgets of a kind run side by side', async () => {

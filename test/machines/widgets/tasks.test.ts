@@ -71,8 +71,8 @@ describe('list', () => {
     expect(rows()).toEqual(['Tea 1'])
   })
 
-  test('has a task that a test can replace by its id', async () => {
-    const { rows } = await runWidget(make(from([])), { tasks: { teas: () => ({ items: teasOf(2), total: 9 }) } })
+  test('has a task that a test can replace', async () => {
+    const { rows } = await runWidget(make(from([])), { tasks: { 'teas.load': () => ({ items: teasOf(2), total: 9 }) } })
     expect(rows()).toEqual(['Tea 1|Tea 2', '›'])
   })
 })
