@@ -28,7 +28,7 @@ type Found = readonly [check: Check, state: AnyStateNode, message: string]
 const descriptorsOf = (states: readonly AnyStateNode[]): string[] =>
   states.flatMap(({ transitions }) => [...transitions.keys()])
 
-const takes = (states: readonly AnyStateNode[], type: string): boolean =>
+export const takes = (states: readonly AnyStateNode[], type: string): boolean =>
   descriptorsOf(states).some((it) => it === type || (it.endsWith('*') && `${type}.`.startsWith(it.slice(0, -1))))
 
 function unreachable(machine: AnyStateMachine): Found[] {

@@ -80,16 +80,19 @@ export function asTest(title: string, { place, steps, tasks }: Recording, assert
     "const keyboards: import('grammy/types').Message[] = []",
     "chat.emulator.subscribe((it) => void ((it.type === 'message' || it.type === 'edit') && it.message.reply_markup && keyboards.push(it.message)))",
   ]
+  const last = nameOf(steps.at(-1)?.by)
+  const check = assertion(last)
   const body = [
     `const chat = await createTestBot(bot${held})`,
     ...(steps.some((step) => 'presses' in step && step.shown !== undefined) ? keyboards : []),
     ...(place === 'group' ? ["const group = chat.group({ botStatus: 'administrator' })"] : []),
     ...people,
-    ...steps.flatMap((step) => [
+    ...steps.flatMap((step, index) => [
+      ...(index === steps.length - 1 && check.includes('.reads()') ? [`${last}.reads()`] : []),
       ...(step.refusing ? [`chat.emulator.fault(${literal({ ...step.refusing, times: 1, status: 400 })})`] : []),
       ...linesOf(step).map((line) => (step.hurried ? line.replace(/^await/, 'void') : line)),
     ]),
-    assertion(nameOf(steps.at(-1)?.by)),
+    check,
   ]
   return [`test(${literal(title)}, async () => {`, ...body.map((line) => `  ${line}`), '})'].join('\n')
 }

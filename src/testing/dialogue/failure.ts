@@ -24,7 +24,7 @@ const ASSERTIONS: Partial<Record<Check, (who: string) => string>> = {
   error: () => 'expect(chat.errors).toEqual([])',
   'refused-call': () => 'expect(chat.emulator.refusedCalls).toEqual([])',
   'unanswered-press': () => 'expect(chat.emulator.unansweredPresses).toEqual([])',
-  'no-reply': (who) => `expect(${who}.chat.lastMessage?.from?.is_bot).toBe(true)`,
+  'no-reply': (who) => `expect(${who}.reads()).not.toEqual([])`,
   'broken-text': (who) => `expect(${who}.chat.transcript()).not.toMatch(/undefined|NaN|\\[object |Invalid Date/)`,
 }
 

@@ -1,5 +1,5 @@
 import type { Emulator } from '../emulator/index.ts'
-import { describeStep, type Step, showsInChat } from './step.ts'
+import { describeStep, messageOf, type Step, shown, showsInChat } from './step.ts'
 
 const LONGEST_LINE = 160
 
@@ -14,7 +14,10 @@ export class Narration {
   }
 
   tell(step: Step): void {
-    if (!showsInChat(step) || step.refusing) this.#entries.push({ text: `(${describeStep({ ...step, by: 0 })})` })
+    const result =
+      'error' in step ? ` with "${messageOf(step.error)}"` : 'output' in step ? ` with ${shown(step.output)}` : ''
+    if (!showsInChat(step) || step.refusing)
+      this.#entries.push({ text: `(${describeStep({ ...step, by: 0 })}${result})` })
     this.listen()
   }
 

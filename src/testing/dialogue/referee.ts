@@ -154,7 +154,7 @@ const isRefused = ({ outcome, error }: EmulatorCall): boolean =>
 /** Says so when the cause may be that the test knew no better value. */
 function hintFor({ step }: Happening): string {
   if ('output' in step && step.output === undefined)
-    return `\nThe task ended with undefined. If it gives a value, pass the option tasks: { ${step.task}: [value] }.`
+    return `\nThe task ended with undefined. If it gives a value, pass the option tasks: { ${step.task}: [value] }, or tasks: 'run'.`
   if ('starts' in step && step.input === undefined)
     return `\nNo route was found that starts this flow. Pass the option starts: { '${step.starts}': ['/command'] }, or [{ input }].`
   return ''

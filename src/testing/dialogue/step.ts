@@ -63,7 +63,8 @@ export const quoted = (text: string): string =>
     ? `${JSON.stringify(`${[...text].slice(0, 8).join('')}…`)} (${text.length} characters)`
     : JSON.stringify(text)
 
-export const shown = (value: unknown): string => inspect(value, { breakLength: Number.POSITIVE_INFINITY, depth: 6 })
+export const shown = (value: unknown): string =>
+  inspect(value, { breakLength: Number.POSITIVE_INFINITY, compact: true, depth: 6 })
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : shown(error))
 

@@ -2,7 +2,7 @@ import type { AnyEventObject, AnyTransitionDefinition } from 'xstate'
 import { infoOf } from '../../operations/stored-conversations.ts'
 import type { Happening, Player } from '../dialogue/player.ts'
 import { messageOf, shown } from '../dialogue/step.ts'
-import { apply, followUp, noteSpokenTo, type Outside, type Reception } from '../model/apply.ts'
+import { apply, followUp, noteSpokenTo, type Outside } from '../model/apply.ts'
 import { differences, leavesOf, portraitOfActor, portraitOfRecord, statesText } from '../model/portrait.ts'
 import { type Setting, Simulation } from '../model/simulation.ts'
 import { addressOf } from '../rig.ts'
@@ -70,17 +70,18 @@ export class Forecast {
     this.#simulation = this.#replay()
   }
 
-  follow(happening: Happening): Reception {
+  /** True when the flow let an update pass. */
+  follow(happening: Happening): boolean {
     const simulation = this.#simulation
     simulation.transitions.length = 0
     simulation.calls.length = 0
     try {
-      const reception = apply(simulation, happening.step, recorded(happening))
+      apply(simulation, happening.step, recorded(happening))
       this.#history.push(happening)
-      return reception
+      return simulation.hasPassed
     } catch (error) {
       this.failure = { error, transitions: simulation.transitions }
-      return 'taken'
+      return false
     }
   }
 

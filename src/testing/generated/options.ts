@@ -9,7 +9,7 @@ import type { Assertion } from '../dialogue/referee.ts'
 import { checkChoice, checkInteger, checkKeys } from '../emulator/checks.ts'
 import type { EmulatorOptions } from '../emulator/index.ts'
 import type { Sample } from '../model/samples.ts'
-import type { TaskResults } from '../model/task-results.ts'
+import type { TaskScript } from '../model/task-results.ts'
 
 /** A bot, or a function that makes one. With a function, each path and each restart gets a new bot. */
 export type BotSource<Services = unknown> = Bot<Services> | (() => Bot<Services>)
@@ -25,8 +25,8 @@ export interface GeneratedTestOptions<Services = unknown> {
   readonly samples?: Readonly<Record<string, readonly Sample[]>>
   /** By flow. Default: each route that starts it. */
   readonly starts?: Readonly<Record<string, readonly Start[]>>
-  /** By task. Default: it ends with `undefined`. A failure is always tried too. */
-  readonly tasks?: Readonly<Record<string, TaskResults>>
+  /** Default: no task runs, and each ends with `undefined`. A failure is always tried too. */
+  readonly tasks?: TaskScript
   /** Replaces the bot's services of these names. A function gives fresh ones for each dialogue. */
   readonly services?: Partial<Services> | (() => Partial<Services>)
   /** By state: checked after each step that leaves the conversation there. */
@@ -68,7 +68,7 @@ export function subjectOf<Services>(
   const bot = makeBot()
   if (!(INTERNALS in Object(bot)))
     throw new TypeError(
-      `${caller} takes a bot, or a function that gives one. Register a flow on createBot({}) to test it alone.`,
+      `${caller} takes a bot, or a function that gives one. To test a flow alone, register it on a new bot.`,
     )
   const routes = bot[INTERNALS].routes()
   checkKeys(caller, options, [...KEYS, ...moreKeys])
@@ -82,7 +82,8 @@ export function subjectOf<Services>(
 }
 
 function checkOptions(options: GeneratedTestOptions, flows: readonly AnyStateMachine[]): void {
-  const { samples = {}, states = {}, starts = {}, tasks = {}, allow = [], limits = {}, coverage = 0 } = options
+  const { samples = {}, states = {}, starts = {}, allow = [], limits = {}, coverage = 0 } = options
+  const tasks = options.tasks === 'run' ? {} : (options.tasks ?? {})
   const all = flows.flatMap((flow) => catalogOf(flow).states)
   const taskNames = all.flatMap(({ invoke, machine }) => [
     ...invoke.map(({ src }) => src),

@@ -1,6 +1,6 @@
 import type { AnyStateMachine } from 'xstate'
 import { isAllowed } from '../chart/allowances.ts'
-import { catalogOf, type Part, statesAbove } from '../chart/catalog.ts'
+import { catalogOf, isState, type Part, statesAbove } from '../chart/catalog.ts'
 import { nameOf, stateOf } from '../chart/names.ts'
 import { ruledOut } from '../chart/reach.ts'
 import { hasOwnCancel } from '../chart/static-checks.ts'
@@ -50,7 +50,8 @@ export function sortParts(
   { allow }: GeneratedTestOptions,
 ): Record<'unreachable' | 'excused' | 'wanted', Part[]> {
   const { machines, parts } = catalogOf(flow)
-  const unreachable = machines.flatMap(ruledOut)
+  const isForOutermost = (part: Part): boolean => !isState(part) && part.meta?.outermost && part.source.machine !== flow
+  const unreachable = [...machines.flatMap(ruledOut), ...parts.filter(isForOutermost)]
   const isExcused = (part: Part): boolean =>
     isAllowed(allow, {
       check: 'coverage',

@@ -1,3 +1,4 @@
+import { CONVERSATION } from '../../routing/dispatch/dispatcher.ts'
 import type { Check } from '../chart/allowances.ts'
 import { catalogOf } from '../chart/catalog.ts'
 import { abridged } from '../dialogue/narration.ts'
@@ -19,14 +20,18 @@ const ADVICE: Record<Mishap, string> = {
     "The same dialogue differs from one run to the next. Take the time from currentChat().now, random values from services or tasks, and keep no state in variables. If it is meant so, allow the check 'repeatable'.",
 }
 
-/** The dialogue's lines when it is played again, with a mishap at every step. */
-function replay(subject: Subject, { recording: { place, steps } }: Player, mishap: Mishap): Promise<string[]> {
+/** The dialogue's lines when it is played again, with these mishaps at every step. */
+function replay(
+  subject: Subject,
+  { recording: { place, steps } }: Player,
+  mishaps: readonly Mishap[],
+): Promise<string[]> {
   return Player.stage(subject, place, async (player) => {
-    player.rig.emulator.updates.twice = mishap === 'redelivery'
+    player.rig.emulator.updates.twice = mishaps.includes('redelivery')
     try {
       for (const step of steps) {
         await player.perform(step)
-        if (mishap === 'restart') await player.restart()
+        if (mishaps.includes('restart')) await player.restart()
       }
     } catch (error) {
       if (!(error instanceof Impossible)) throw error
@@ -45,21 +50,21 @@ async function compareReplays(
   states: readonly string[],
 ): Promise<void> {
   const { lines } = player.narration
-  const differenceWith = async (mishap: Mishap): Promise<string | undefined> => {
-    const other = await replay(subject, player, mishap)
+  const differenceWith = async (mishap: Mishap, ...more: Mishap[]): Promise<string | undefined> => {
+    const other = await replay(subject, player, [mishap, ...more])
     const index = (other.length > lines.length ? other : lines).findIndex((_, at) => lines[at] !== other[at])
     const show = (line: string | undefined): string => abridged(line ?? '(nothing)')
     return index < 0
       ? undefined
       : `${ADVICE[mishap]}\n  Line ${index + 1} was: ${show(lines[index])}\n  and then was: ${show(other[index])}`
   }
-  for (const mishap of ['restart', 'redelivery'] as const) {
-    const difference = await differenceWith(mishap)
-    if (difference === undefined) continue
-    const unprovoked = await differenceWith('repeatable')
-    if (unprovoked !== undefined) return referee.complain('repeatable', states, unprovoked)
-    referee.complain(mishap, states, difference)
-  }
+  const withBoth = await differenceWith('restart', 'redelivery')
+  if (withBoth === undefined) return
+  // Only now is it worth the time to find out which is to blame.
+  const unprovoked = await differenceWith('repeatable')
+  if (unprovoked !== undefined) return referee.complain('repeatable', states, unprovoked)
+  const withRedelivery = await differenceWith('redelivery')
+  referee.complain(withRedelivery === undefined ? 'restart' : 'redelivery', states, withRedelivery ?? withBoth)
 }
 
 /** Plays a path with every check, and adds the parts of the flow that really ran to `covered`. */
@@ -102,8 +107,17 @@ export function playPath(subject: Subject, { flow, opening, edges, trap }: Path,
       const happening = isOnCourse ? await play(move.step) : undefined
       if (!happening) break
       // What the flow lets pass is the handlers' to deal with, and they may well start or end flows.
-      const isPassed = forecast.follow(happening) === 'passed'
-      if (isPassed && happening.turns.some(({ conversations }) => conversations.length > 0)) break
+      const isPassed = forecast.follow(happening)
+      if (isPassed && 'presses' in move.step && move.rank === 'probe')
+        complain(
+          'unhandled-button',
+          `The button [${move.step.presses}] is on offer, and no active state takes it. Add a transition, or correct its name.`,
+        )
+      if (
+        isPassed &&
+        happening.turns.some(({ route, conversations }) => route !== CONVERSATION && conversations.length > 0)
+      )
+        break
       isOnCourse = (await compare(happening)) && !forecast.failure
       // The bot threw too, and that was allowed. Its turn reports no transitions.
       if (forecast.failure && happening.turns.some(({ failure }) => failure))

@@ -33,6 +33,7 @@ export function apply(simulation: Simulation, step: Step, outside: Outside): Rec
   const { around } = simulation
   let reception: Reception = 'taken'
   simulation.address = outside.address
+  simulation.hasPassed = false
   if ('waits' in step) wait(simulation, step.waits, outside)
   else if ('task' in step) tellOfTask(simulation, step, outside)
   else if ('event' in step) reception = offer(simulation, step.event, true)
@@ -84,6 +85,12 @@ function offer(simulation: Simulation, event: AnyEventObject, mayBeHeld: boolean
 }
 
 function receive(simulation: Simulation, update: Update, step?: Step, album?: readonly Update[]): Reception {
+  const reception = route(simulation, update, step, album)
+  simulation.hasPassed ||= reception === 'passed'
+  return reception
+}
+
+function route(simulation: Simulation, update: Update, step?: Step, album?: readonly Update[]): Reception {
   const { me, routes } = simulation.setting
   const from = senderOf(update)
   const items = album?.flatMap((item) => messageOf(item) ?? [])

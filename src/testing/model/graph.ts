@@ -3,7 +3,7 @@ import type { OutgoingCall } from '../../message/outgoing.ts'
 import { activeIn, type Catalog, catalogOf, innermostOf } from '../chart/catalog.ts'
 import { BROKEN_TEXT, textsOf } from '../dialogue/referee.ts'
 import { messageOf } from '../dialogue/step.ts'
-import { apply, followUp, noteSpokenTo, type Reception, TooLong } from './apply.ts'
+import { apply, followUp, noteSpokenTo, TooLong } from './apply.ts'
 import { ImaginedTelegram } from './imagined.ts'
 import { type Move, movesIn, type Repertoire } from './moves.ts'
 import { portraitOfActor, statesText } from './portrait.ts'
@@ -24,7 +24,6 @@ export interface Edge {
   readonly from: Situation
   readonly move: Move
   readonly to: Situation
-  readonly reception: Reception
   /** The numbers of the transitions taken, and of those and the states passed. */
   readonly taken: readonly number[]
   readonly covers: readonly number[]
@@ -100,8 +99,8 @@ export class Graph {
     const { step, rank } = move
     const simulation = Simulation.recall(this.setting, from.memory as Memory)
     const { around, transitions, calls } = simulation
-    const edge = (to: Situation, reception: Reception, error?: string): Edge => ({
-      ...{ from, move, to, reception, calls, error },
+    const edge = (to: Situation, error?: string): Edge => ({
+      ...{ from, move, to, calls, error },
       taken: this.catalog.numbersOf(transitions),
       covers: this.#covers(transitions, error === undefined ? simulation : undefined),
     })
@@ -112,13 +111,15 @@ export class Graph {
       const does = 'does' in step ? step.does : undefined
       if (does === 'pays' && reception === 'passed')
         reception = apply(simulation, step, this.#telegram.receipt(step, around))
-      if (reception !== 'taken') return reception === 'passed' && rank === 'probe' ? edge(from, reception) : undefined
+      if (reception !== 'taken') return reception === 'passed' && rank === 'probe' ? edge(from) : undefined
       if (rank === 'guess' && calls.flatMap(textsOf).some((text) => BROKEN_TEXT.test(text))) return undefined
       const to = this.situationOf(simulation)
-      return edge(does === 'blocks' && !to.ended ? over('blocked', to.states) : to, reception)
+      // A user who has blocked the bot is gone, and what a handler makes of a receipt is beyond the chart.
+      const isLast = !to.ended && (does === 'blocks' || simulation.hasPassed)
+      return edge(isLast ? over('beyond', to.states) : to)
     } catch (error) {
       if (error instanceof TooLong || rank === 'guess') return undefined
-      return edge(over('error', from.states), 'taken', messageOf(error))
+      return edge(over('error', from.states), messageOf(error))
     }
   }
 

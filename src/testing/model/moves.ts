@@ -5,11 +5,12 @@ import { DEFAULT_TASK_TIMEOUT_MS, taskDefinitionOf } from '../../chart/task.ts'
 import { isPromiseLogic } from '../../runtime/actor/logic.ts'
 import { activeIn, catalogOf } from '../chart/catalog.ts'
 import { actionsOf, resolve } from '../chart/implementations.ts'
+import { takes } from '../chart/static-checks.ts'
 import { ATTACHMENTS, type Step } from '../dialogue/step.ts'
 import { isKnownKind } from '../emulator/updates/kinds.ts'
 import { DEFAULT_TASK_FAILURE } from '../task-stand-ins.ts'
 import { AWKWARD_TEXTS, PLAIN_TEXT, type Sample, samplesOf, stepOf } from './samples.ts'
-import { keyLabelled } from './screen.ts'
+import { isHeard, keyLabelled, type Panel } from './screen.ts'
 import type { Simulation } from './simulation.ts'
 import type { TaskOracle } from './task-results.ts'
 
@@ -57,17 +58,14 @@ function isInner(flow: AnyStateMachine, type: string): boolean {
   return source.includes(`type:"${type}"`)
 }
 
-function messages(
-  { live, setting }: Simulation,
-  states: readonly AnyStateNode[],
-  given: Repertoire['samples'],
-): Move[] {
+function messages({ setting }: Simulation, states: readonly AnyStateNode[], given: Repertoire['samples']): Move[] {
   const samples = states.map(samplesOf)
   const own = states.flatMap(({ id }) => (Object.hasOwn(given, id) ? (given[id] ?? []) : []))
   const named = states.flatMap(({ transitions }) => [...transitions.keys()])
   const commands = named
     .filter((type) => type.startsWith('command.'))
     .map((type) => `/${type.slice(8).replace('*', 'other')}`)
+  const accepts = (type: string): boolean => named.includes(type) || named.includes('*')
   const isOutside = (type: string): boolean =>
     !CHAT_EVENT.test(type) &&
     !isKnownKind(type) &&
@@ -77,18 +75,23 @@ function messages(
     ...[...own, ...samples.flatMap(({ declared }) => declared), ...commands].map((it) => move('due', stepOf(it))),
     move(setting.place === 'private' ? 'probe' : 'due', { says: PLAIN_TEXT }),
     ...samples.flatMap(({ hunches }) => hunches).map((says) => move('spare', { says })),
-    ...(live.names('text') ? AWKWARD_TEXTS : []).map((says) => move('due', { says })),
+    ...(accepts('text') ? AWKWARD_TEXTS : []).map((says) => move('due', { says })),
     ...commands.flatMap((command) => ['1', PLAIN_TEXT].map((args) => move('spare', { says: `${command} ${args}` }))),
-    ...ATTACHMENTS.filter((kind) => live.names(kind)).map((sends, index) =>
-      move(index < 2 ? 'due' : 'spare', { sends }),
-    ),
-    ...(live.names('contact') ? [move('spare', { sends: 'contact', with: { firstName: 'Sam' } })] : []),
+    ...ATTACHMENTS.filter(accepts).map((sends, index) => move(index < 2 ? 'due' : 'spare', { sends })),
+    ...(named.includes('contact') ? [move('spare', { sends: 'contact', with: { firstName: 'Sam' } })] : []),
     ...(named.includes('message') ? [move('spare', { says: '/start@another_bot' })] : []),
     ...named.filter(isOutside).map((type) => move('guess', { event: { type: type.replace('*', 'other') } })),
   ]
 }
 
 function presses({ live, around: { panels }, setting }: Simulation, limit: number): Move[] {
+  const listensTo = (name: string): boolean => live.names(`button.${name}`)
+  // One that only another state takes may be meant so, unless the newest buttons are all like that.
+  const isOrphan = (panel: Panel, name: string): boolean =>
+    !setting.routes.hasButton(name) &&
+    !live.busy &&
+    (!takes(catalogOf(setting.flow).states, `button.${name}`) ||
+      (panel === panels.at(-1) && !isHeard(panel, listensTo)))
   return panels.flatMap((panel) =>
     panel.keys.flatMap((key) => {
       const { label, event } = key
@@ -100,7 +103,7 @@ function presses({ live, around: { panels }, setting }: Simulation, limit: numbe
       const place = alike.indexOf(key)
       const isEdge = Math.min(place, alike.length - 1 - place) < limit / 2
       const types = place === 0 && event.typed && panel.inline && setting.place === 'private' && label[0] !== '/'
-      if (!live.names(`button.${event.name}`)) return []
+      if (!listensTo(event.name)) return isOrphan(panel, event.name) ? [move('probe', step)] : []
       return [move(isEdge ? 'due' : 'spare', step), ...(types ? [move('due', { says: label })] : [])]
     }),
   )

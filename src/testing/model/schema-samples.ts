@@ -51,7 +51,7 @@ function numberSamples(schema: z.core.JSONSchema.BaseSchema): number[] {
   const high = bound(schema.exclusiveMaximum, schema.maximum)
   const step = schema.multipleOf ?? (schema.type === 'integer' ? 1 : 0.01)
   const typical =
-    low !== undefined && high !== undefined ? (low + high) / 2 : (low ?? (high ?? 4) - 4 * step) + 2 * step
+    low !== undefined && high !== undefined ? (low + high) / 2 : (low ?? (high ?? 2 + 2 * step) - 4 * step) + 2 * step
   const inside = Math.round(typical / step) * step
   const edges = [low, high].flatMap((edge) => (edge === undefined ? [] : [edge, edge - step, edge + step]))
   const refused = [
@@ -87,8 +87,8 @@ function samplesOf(schema: z.core.JSONSchema.BaseSchema): unknown[] {
 
 /** JSON Schema has no dates. */
 function dateSamples(schema: z.ZodType): string[] {
-  const { minimum, maximum } = schema._zod.bag
-  return [minimum, maximum]
+  return (schema._zod.def.checks ?? [])
+    .map((check): unknown => Object(check._zod.def).value)
     .flatMap((edge) => (edge instanceof Date ? [0, -DAY_MS, DAY_MS].map((shift) => edge.getTime() + shift) : []))
     .map((time) => new Date(time).toISOString().slice(0, 10))
 }

@@ -16,6 +16,8 @@ export interface Panel {
   readonly keys: readonly Key[]
   /** It is out of sight, though its labels can still be typed. */
   readonly hidden?: true
+  /** A state has listened to it. It lapses once none does. */
+  readonly wasHeard?: true
 }
 
 type Markup = Partial<Record<'inline_keyboard' | 'keyboard', (string | Record<string, unknown>)[][]>> & {

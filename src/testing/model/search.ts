@@ -42,15 +42,29 @@ function factsOf({ memory }: Situation): [field: string, value: string][] {
 
 /** Decides which situations a round goes on from: those with a value that their state has not yet seen in a field. */
 class Sieve {
-  /** Whether it has turned down a situation that differs from all that it let through. */
+  /** Whether it has left out anything that a wider round would follow. */
   hasPruned = false
   readonly #width: number
   readonly #same = new Map<string, Situation>()
   readonly #first = new Map<string, Situation>()
+  readonly #redundant = new Map<string, ReadonlySet<string>>()
   readonly #values = new Map<string, Set<string>>()
 
   constructor(width: number) {
     this.#width = width
+  }
+
+  /** Inputs that all did the same in a state's first situation, such as invalid answers, count as one in its others. */
+  edgesFrom(graph: Graph, situation: Situation): Edge[] {
+    const known = this.#redundant.get(situation.control)
+    const edges = graph.edgesFrom(situation, ({ id }) => !known?.has(id))
+    this.hasPruned ||= Boolean(known?.size)
+    if (known || !Number.isFinite(this.#width) || this.#width === 0) return edges
+    const messages = edges.filter(({ move: { step } }) => 'says' in step || 'sends' in step)
+    const effects = messages.map(({ taken, to }) => [taken, to.control, factsOf(to)].join('\n'))
+    const redundant = messages.filter((_, index) => effects.indexOf(effects[index] as string) < index)
+    this.#redundant.set(situation.control, new Set(redundant.map(({ move }) => move.id)))
+    return edges
   }
 
   /** The situation itself, or one that stands for it. */
@@ -95,7 +109,7 @@ function round(
       serials.get(situation) ?? (serials.set(situation, `#${serials.size}`).get(situation) as string),
     serializeEvent: ({ type }: Event) => type,
     events(situation: Situation): Event[] {
-      const next = mayGoOn(edges) ? graph.edgesFrom(situation) : []
+      const next = mayGoOn(edges) ? sieve.edgesFrom(graph, situation) : []
       edges.push(...next)
       return next.map((edge) => ({ type: `move ${edge.move.id}`, edge }))
     },

@@ -57,6 +57,8 @@ export class Simulation {
   readonly calls: OutgoingCall[] = []
   /** Who is acting. */
   address: Address
+  /** Set when it has let an update pass, which the handlers then get. */
+  hasPassed = false
   /** Set when the runtime would have ended it. */
   stopped = false
   live!: LiveActor
@@ -84,6 +86,7 @@ export class Simulation {
   static recall(setting: Setting, { stored, around }: Memory): Simulation {
     const simulation = new Simulation(setting, { ...around })
     simulation.live = restore(setting.flow, stored, around.now)
+    for (const timer of simulation.live.timers) simulation.#rebased.add(timer)
     return simulation
   }
 
@@ -111,7 +114,8 @@ export class Simulation {
   /** `cause` is the event of the turn, where that is another. */
   deliver(actors: readonly AnyActorRef[], event: AnyEventObject, cause = event): void {
     const listensTo = (name: string): boolean => this.live.names(`button.${name}`)
-    const heard = this.around.panels.filter((panel) => isHeard(panel, listensTo))
+    const { around } = this
+    around.panels = around.panels.map((panel) => (isHeard(panel, listensTo) ? { ...panel, wasHeard: true } : panel))
     this.#step(cause, () => {
       for (const actor of actors) {
         // XState reports no transition whose action throws.
@@ -120,10 +124,7 @@ export class Simulation {
         if (actor.getSnapshot().status === 'error') this.transitions.push(...chosen)
       }
     })
-    if (this.live.busy) return
-    const hasLapsed = (panel: Panel): boolean =>
-      heard.some(({ keys }) => keys === panel.keys) && !isHeard(panel, listensTo)
-    this.around.panels = this.around.panels.filter((panel) => !hasLapsed(panel))
+    if (!this.live.busy) around.panels = around.panels.filter((panel) => !panel.wasHeard || isHeard(panel, listensTo))
   }
 
   #step(cause: AnyEventObject, move: () => void): void {

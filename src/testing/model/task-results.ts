@@ -1,13 +1,17 @@
 import { type AnyActorLogic, type AnyStateNode, createActor, toPromise } from 'xstate'
 import { type TaskArgs, taskDefinitionOf } from '../../chart/task.ts'
-import { logicAt } from '../../runtime/actor/logic.ts'
-import { messageOf, shown } from '../dialogue/step.ts'
+import { pack } from '../../format/codec.ts'
+import { digest } from '../../format/ids.ts'
+import { isMachine, isPromiseLogic, logicAt } from '../../runtime/actor/logic.ts'
+import { messageOf } from '../dialogue/step.ts'
+
+type Worked = { run(args: TaskArgs): unknown }['run']
 
 /**
- * How a task may end in generated tests: each of these results (an `Error` is a failure), whatever this function gives
- * for the task's arguments, or with `'run'`, whatever the task itself gives.
+ * How tasks may end in generated tests, by name. A list is tried result by result, and an `Error` in it is a failure. A
+ * function, alone or in a list, works a result out. `'run'` takes it from the task itself, or from every task.
  */
-export type TaskResults = readonly unknown[] | { run(args: TaskArgs): unknown }['run'] | 'run'
+export type TaskScript = Readonly<Record<string, readonly unknown[] | Worked | 'run'>> | 'run'
 
 interface Wanted {
   readonly name: string
@@ -18,28 +22,36 @@ interface Wanted {
 
 /** Knows how tasks end. The search is synchronous, so it notes the results that it lacks, and is repeated. */
 export class TaskOracle {
-  readonly #given: Readonly<Record<string, TaskResults>>
+  readonly #given: TaskScript
   readonly #known = new Map<string, unknown>()
   readonly #pending = new Map<string, () => Promise<unknown>>()
 
-  constructor(given: Readonly<Record<string, TaskResults>> = {}) {
+  constructor(given: TaskScript = {}) {
     this.#given = given
   }
 
   /** Undefined until `catchUp` has run. */
   resultsOf({ name, args, states }: Wanted): readonly unknown[] | undefined {
-    const given = Object.hasOwn(this.#given, name) ? this.#given[name] : undefined
-    if (Array.isArray(given)) return given
-    const invoker = states.find(({ invoke }) => invoke.some(({ src }) => src === name))
+    const given = this.#given === 'run' ? 'run' : Object.hasOwn(this.#given, name) ? this.#given[name] : undefined
+    // A widget's task has the widget's name.
+    const owners = states.filter(({ machine }) => logicAt(machine, name) && !isMachine(logicAt(machine, name)))
+    const invoker = owners.find(({ invoke }) => invoke.some(({ src }) => src === name)) ?? owners[0]
     if (given === undefined) return invoker?.meta?.outputs ?? [undefined]
-    const key = `${name} ${shown(args.input)}`
-    if (this.#known.has(key)) return [this.#known.get(key)]
-    const [logic] = [invoker ?? [], states].flat().flatMap(({ machine }) => logicAt(machine, name) ?? []) as [
-      AnyActorLogic,
-    ]
-    const run = typeof given === 'function' ? given : (taskDefinitionOf(logic)?.run ?? runPlain(logic))
-    this.#pending.set(key, async () => run(argsOf(name, args, `generated-${this.#known.size}`)))
-    return undefined
+    const logic = invoker && logicAt(invoker.machine, name)
+    if (given === 'run' && !(logic && isPromiseLogic(logic))) return [undefined]
+    const list = given === 'run' ? [runnerOf(logic as AnyActorLogic)] : typeof given === 'function' ? [given] : given
+    let isKnown = true
+    const results = list.map((result, index) => {
+      if (typeof result !== 'function') return result
+      const key = digest(
+        `${name} ${index} ${JSON.stringify([pack(args.input, `The input of the task "${name}": input`), args.address.userId])}`,
+        22,
+      )
+      isKnown &&= this.#known.has(key)
+      if (!this.#known.has(key)) this.#pending.set(key, async () => result(argsOf(name, args, key)))
+      return this.#known.get(key)
+    })
+    return isKnown ? results : undefined
   }
 
   /** False when nothing was lacking. */
@@ -52,21 +64,24 @@ export class TaskOracle {
   }
 }
 
-const runPlain =
-  (logic: AnyActorLogic) =>
-  ({ input }: TaskArgs): Promise<unknown> => {
+function runnerOf(logic: AnyActorLogic): (args: TaskArgs) => unknown {
+  const runPlain = ({ input }: TaskArgs): Promise<unknown> => {
     const actor = createActor(logic, { input })
     const result = toPromise(actor)
     actor.start()
     return result
   }
+  return taskDefinitionOf(logic)?.run ?? runPlain
+}
 
 function argsOf(name: string, { input, services, address }: Wanted['args'], idempotencyKey: string): TaskArgs {
   return {
     ...{ input, services, address, idempotencyKey, attempt: 1, signal: new AbortController().signal },
-    get api(): never {
-      throw new Error(`The task "${name}" calls Telegram, which the search has none of. List its results instead.`)
-    },
+    api: new Proxy({} as TaskArgs['api'], {
+      get() {
+        throw new Error(`The task "${name}" calls Telegram, which the search has none of. List its results instead.`)
+      },
+    }),
     progress() {},
     async wait() {},
     download: async () => new TextEncoder().encode('sample'),

@@ -77,20 +77,23 @@ export async function toursOf(graph: Graph, exploration: Exploration, played: Pl
     return (await graph.repertoire.oracle.catchUp()) ? find() : found
   }
   const tours: Tour[] = []
-  const isBack = (edge: Edge): boolean => kindOf(edge) === 'back'
-  for (const first of [...goals.filter((edge) => !isBack(edge)), ...goals.filter(isBack).toReversed()]) {
+  const ofKind = (...kinds: string[]): Edge[] => goals.filter((edge) => kinds.includes(kindOf(edge)))
+  for (const first of [...ofKind('on', 'stay', 'error'), ...ofKind('cancel'), ...ofKind('back').toReversed()]) {
     if (!open.delete(goalOf(first))) continue
     const kind = kindOf(first)
+    // Once all that leaves a state as it is has been tried, the user gives up.
+    const fits = (edge: Edge): boolean => kindOf(edge) === kind || (kind === 'stay' && kindOf(edge) === 'cancel')
     const lead = exploration.ways.get(first.from) ?? []
     const rest = [first]
     const signposted = new Set<string>()
     for (let at = first.to; at.memory && rest.length < LONGEST_TOUR && kind !== 'cancel'; ) {
-      const here = [...open.values()].filter((edge) => edge.from.states[0] === at.states[0] && kindOf(edge) === kind)
+      const here = [...open.values()].filter((edge) => edge.from.states[0] === at.states[0] && fits(edge))
       const edges = await next(
         at,
         here.map(({ move }) => move.id),
       )
-      let edge = edges.find((it) => open.has(goalOf(it)) && kindOf(it) === kind)
+      const wanted = edges.filter((it) => open.has(goalOf(it)) && fits(it))
+      let edge = wanted.find((it) => kindOf(it) === kind) ?? wanted[0]
       // An odd answer often does its harm only in the last message, so a tour goes on to the end.
       if (!edge && kind === 'on' && signs.has(at.control) && !signposted.has(at.control)) {
         signposted.add(at.control)
