@@ -18,6 +18,8 @@ export interface Transition {
   readonly target?: string
   readonly reenter?: boolean
   readonly actions?: readonly Action[]
+  /** `rootOnly` tells tools that the transition never fires in an invoked machine. */
+  readonly meta?: { readonly rootOnly: true }
 }
 
 export type Transitions = Readonly<Record<string, readonly Transition[]>>

@@ -178,7 +178,9 @@ export class Wirer {
     return [
       ...(this.editable.has(node.name) ? [{ guard: editing, target: this.#review, actions: [keep] }] : []),
       ...(earlier ? [{ ...earlier, ...(first && { guard: hasEarlier }) }] : []),
-      ...(first && !this.#called ? [{ ...this.#exit(node, 'again', undefined), guard: outermost }] : []),
+      ...(first && !this.#called
+        ? [{ ...this.#exit(node, 'again', undefined), guard: outermost, meta: { rootOnly: true } }]
+        : []),
     ]
   }
 

@@ -19,6 +19,10 @@ test('states are named after the steps, and xstate/graph walks them', () => {
   expect(register.states.plan?.transitions.get('back')?.[0]?.target?.[0]?.key).toBe('age')
 })
 
+test('back on the first step is marked as one that an invoked flow leaves to its caller', () => {
+  expect(register.states.name?.transitions.get('back')?.[0]?.meta).toEqual({ rootOnly: true })
+})
+
 test('the definition is JSON, and tells what each state awaits', () => {
   expect(JSON.parse(JSON.stringify(register.definition)).states.age.meta).toEqual({
     awaits: { kind: 'number', examples: ['1'] },

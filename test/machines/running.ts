@@ -47,3 +47,13 @@ export async function running(flow: AnyStateMachine, setting: Setting = {}) {
 
 /** Shows answers in a reply. */
 export const json = (answers: unknown) => JSON.stringify(answers)
+
+/** Plays [input, ...replies] lines, with a restart before each. */
+export async function plays(flow: AnyStateMachine, opening: string[], lines: string[][], services?: unknown) {
+  const run = await running(flow, { restarts: true, services })
+  expect(run.opening).toEqual(opening)
+  const played: string[][] = []
+  for (const [input = ''] of lines) played.push([input, ...(await run.says(input))])
+  expect(played).toEqual(lines)
+  return run
+}
