@@ -19,7 +19,7 @@ export interface Transition {
   readonly reenter?: boolean
   readonly actions?: readonly Action[]
   /** `rootOnly` tells tools that the transition never fires in an invoked machine. */
-  readonly meta?: { readonly rootOnly: true }
+  readonly meta?: { readonly rootOnly: boolean }
 }
 
 export type Transitions = Readonly<Record<string, readonly Transition[]>>
