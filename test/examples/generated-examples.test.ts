@@ -18,7 +18,7 @@ function cover<Given>(name: string, bot: Bot<Given>, options: GeneratedTestOptio
 }
 
 cover('reference', createReferenceBot({ token: undefined }), {
-  allow: [{ check: 'error', state: 'sum.adding', message: 'After /boom the bot threw: Boom' }],
+  allow: [{ check: 'error', message: 'After /boom the bot threw: Boom' }],
 })
 
 cover('group', group)
@@ -26,7 +26,6 @@ cover('group', group)
 cover('shop', shop, {
   tasks: 'run',
   samples: { 'shop.away': [{ event: { type: 'shipped', order: '1001', tracking: 'T1' } }] },
-  allow: [{ check: 'coverage', message: '[has no caller]' }],
 })
 
 cover('booking', booking, {
@@ -37,5 +36,4 @@ cover('booking', booking, {
       null,
     ],
   },
-  allow: [{ check: 'coverage', message: '[has no caller]' }],
 })

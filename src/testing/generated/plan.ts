@@ -50,8 +50,8 @@ export function sortParts(
   { allow }: GeneratedTestOptions,
 ): Record<'unreachable' | 'excused' | 'wanted', Part[]> {
   const { machines, parts } = catalogOf(flow)
-  const isForOutermost = (part: Part): boolean => !isState(part) && part.meta?.outermost && part.source.machine !== flow
-  const unreachable = [...machines.flatMap(ruledOut), ...parts.filter(isForOutermost)]
+  const isForRootOnly = (part: Part): boolean => !isState(part) && part.meta?.rootOnly && part.source.machine !== flow
+  const unreachable = [...machines.flatMap(ruledOut), ...parts.filter(isForRootOnly)]
   const isExcused = (part: Part): boolean =>
     isAllowed(allow, {
       check: 'coverage',

@@ -65,6 +65,10 @@ function walk(
   })
 }
 
+/** The check, and for an error the line that threw it, so that shrinking does not drift to another fault. */
+const faultOf = ({ failure: { check, cause } }: Failed): string =>
+  `${check} ${check === 'error' && /^\s+at .*/m.exec(Object(cause).stack ?? '')?.[0]}`
+
 async function loadFastCheck(): Promise<typeof import('fast-check')> {
   try {
     return await import('fast-check')
@@ -119,7 +123,7 @@ export async function walkRandomly<Services>(
       const again = await walk(subject, place, async (_player, perform) => {
         for (const step of candidate) await perform(step)
       })
-      return again?.failure.check === failed.failure.check && again.steps.length <= candidate.length ? again : undefined
+      return again && faultOf(again) === faultOf(failed) && again.steps.length <= candidate.length ? again : undefined
     })
     failure.message += `\n\nFound in walk ${index + 1} of seed ${seed}, and shrunk from ${failed.steps.length} steps to ${shortest.length}.`
     throw failure
