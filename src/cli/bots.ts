@@ -1,21 +1,39 @@
 import { statSync } from 'node:fs'
 import type { Bot } from '../bot/bot.ts'
 import { INTERNALS } from '../bot/internals.ts'
+import type { Settings } from '../bot/settings.ts'
 import { sqliteStore } from '../store/sqlite/index.ts'
 import type { SqliteStore } from '../store/sqlite/store.ts'
+import type { Transport } from '../telegram/transport.ts'
 import { createEmulator } from '../testing/emulator/index.ts'
 import { onEmulator } from './chat/on-emulator.ts'
 import type { Context } from './context.ts'
 import { Failure, messageOf } from './failure.ts'
-import type { LoadOptions } from './load/index.ts'
 import { ownFrames, problemLog } from './terminal/log.ts'
 
-async function load({ loadBot }: Context, file: string, options: LoadOptions = {}): Promise<Bot> {
+/**
+ * Makes the bot's own methods serve a run that is never started and never reaches Telegram. A file may set the bot's
+ * description or greet an admin, which the emulator would refuse, and that must not keep the file from loading.
+ */
+function isolate({ terminal }: Context, bot: Bot, settings: Partial<Settings> = {}): void {
+  const emulator = createEmulator()
+  const agreeing: typeof fetch = async (url, request) => {
+    const response = await emulator.fetch(url, request)
+    return response.ok ? response : Response.json({ ok: true, result: true })
+  }
+  const log = problemLog((text) => terminal.note(text))
+  bot[INTERNALS].launch({
+    ...onEmulator(bot[INTERNALS], emulator, { log, ...settings }),
+    transport: { fetch: agreeing as Transport['fetch'], close: async () => {} },
+  })
+}
+
+/** Whatever the file does with its bot as it is imported touches neither Telegram nor the store. */
+export async function loadIsolated(context: Context, file: string): Promise<Bot> {
   try {
-    return await loadBot(file, options)
+    return await context.loadBot(file, { onCreate: (bot) => isolate(context, bot) })
   } catch (error) {
-    const frames = ownFrames((error as Error | undefined)?.stack)
-    throw new Failure('unable', [messageOf(error), ...frames].join('\n'))
+    throw new Failure('unable', [messageOf(error), ...ownFrames((error as Error | undefined)?.stack)].join('\n'))
   }
 }
 
@@ -24,18 +42,9 @@ export function hideToken({ env }: Context): void {
   env.BOT_TOKEN = createEmulator().token
 }
 
-/** A bot whose calls, even those that its file makes as it is imported, reach neither Telegram nor its store. */
-export function loadDetached(context: Context, file: string): Promise<Bot> {
+export function loadWithoutToken(context: Context, file: string): Promise<Bot> {
   hideToken(context)
-  const log = problemLog((text) => context.terminal.note(text))
-  return load(context, file, {
-    onCreate: (bot) => bot[INTERNALS].launch(onEmulator(bot[INTERNALS], createEmulator(), { log })),
-  })
-}
-
-/** A bot with its own token and store. It is never started, so it takes no updates and claims no work. */
-export function loadAttached(context: Context, file: string): Promise<Bot> {
-  return load(context, file)
+  return loadIsolated(context, file)
 }
 
 /** Why there is no store to look into. Opening an SQLite file that is missing would create it. */
@@ -48,18 +57,19 @@ export function absenceOfStore(bot: Bot): string | undefined {
   return `There is no store at ${path}. Run this in the bot's folder, with the bot's environment.`
 }
 
+/** Does some work on the bot's own store. The bot takes no updates and claims no mailboxes. */
 export async function onStore<Result>(
   context: Context,
   bot: Bot,
   work: (bot: Bot) => Promise<Result>,
 ): Promise<Result> {
-  const { settings, launch } = bot[INTERNALS]
+  const { token, store } = bot[INTERNALS].settings
   const absence = absenceOfStore(bot)
   if (absence) throw new Failure('unable', absence)
-  if (!settings.token)
+  if (!token)
     throw new Failure('unable', "The bot has no token, and its data is stored under the token's id. Set BOT_TOKEN.")
   await bot.stop()
-  launch({ settings: { plugins: [], log: problemLog((text) => context.terminal.note(text)) } })
+  isolate(context, bot, { token, store })
   try {
     return await work(bot)
   } finally {
@@ -68,5 +78,5 @@ export async function onStore<Result>(
 }
 
 export async function operate(context: Context, file: string, work: (bot: Bot) => Promise<void>): Promise<void> {
-  await onStore(context, await loadAttached(context, file), work)
+  await onStore(context, await loadIsolated(context, file), work)
 }

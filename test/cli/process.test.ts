@@ -34,7 +34,9 @@ console.log('Starting with', process.env.BOT_TOKEN)
 setInterval(() => {}, 1000)
 const bot = createBot({ token: process.env.BOT_TOKEN, apiRoot: process.env.API_ROOT })
 bot.command('sum', sum)
-await bot.api.getMe()
+console.log((await bot.api.getMe()).username)
+await bot.api.setMyDescription('Adds up')
+await bot.api.sendMessage(1, 'Started')
 await bot.conversations.get(1)
 await bot.start()
 `
@@ -43,14 +45,20 @@ test('a file that logs, calls Telegram, reads its store and holds a timer touche
   const real = createEmulator({ token: '42:real-token' })
   const API_ROOT = await real.listen()
   onTestFinished(() => real.close())
-  const [graph, chat] = await Promise.all([
+  const [graph, chat, list] = await Promise.all([
     statechat(EAGER, 'graph bot.ts --format json', { env: { API_ROOT, BOT_TOKEN: real.token } }),
     statechat(EAGER, 'chat bot.ts', { env: { API_ROOT }, input: '/sum\n4\n' }),
+    statechat(EAGER, 'conversations list bot.ts', { env: { API_ROOT, BOT_TOKEN: real.token } }),
   ])
   expect(JSON.parse(graph.out).id).toBe('sum')
   expect(graph.err).toMatch(/^Starting with (?!42:)/)
   expect(chat.out).toBe('You: /sum\nBot: Send numbers.\nYou: 4\nBot: Total: 4\n')
   for (const result of [graph, chat]) expect(result).toMatchObject({ code: 0, files: ['bot.ts', 'package.json'] })
+  expect(list).toMatchObject({
+    code: 3,
+    files: ['bot.ts', 'package.json'],
+    err: expect.stringContaining('There is no store'),
+  })
   expect(real.calls).toEqual([])
 })
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { fileArgument } from '../arguments.ts'
-import { loadDetached } from '../bots.ts'
+import { loadWithoutToken } from '../bots.ts'
 import { chatInTerminal } from '../chat/index.ts'
 import { HELP } from '../chat/typing.ts'
 import type { Context } from '../context.ts'
@@ -15,7 +15,7 @@ export function addChat(program: Command, context: Context): void {
     .option('--language <tag>', "the user's language, such as de")
     .addHelpText('after', `\n${HELP}`)
     .action(async (file: string, options: { data?: string; language?: string }) => {
-      const { refused } = await chatInTerminal(await loadDetached(context, file), { ...options, streams: context })
+      const { refused } = await chatInTerminal(await loadWithoutToken(context, file), { ...options, streams: context })
       if (refused > 0 && !context.stdin.isTTY) throw new Failure('no')
     })
 }

@@ -3,7 +3,7 @@ import type { Bot } from '../../bot/bot.ts'
 import { INTERNALS } from '../../bot/internals.ts'
 import type { ResumeCheck } from '../../operations/conversations.ts'
 import { fileArgument, jsonOption } from '../arguments.ts'
-import { absenceOfStore, loadAttached, loadDetached, onStore } from '../bots.ts'
+import { absenceOfStore, loadIsolated, loadWithoutToken, onStore } from '../bots.ts'
 import type { Context } from '../context.ts'
 import { Failure } from '../failure.ts'
 import { placeOf } from '../operator/address.ts'
@@ -28,7 +28,7 @@ export function addCheck(program: Command, context: Context): void {
     .addOption(optionsOption())
     .addOption(jsonOption())
     .action(async (file: string, { store, options, json }: Flags) => {
-      const bot = await (store === false ? loadDetached : loadAttached)(context, file)
+      const bot = await (store === false ? loadWithoutToken : loadIsolated)(context, file)
       const { checkBot } = await import('../../testing/index.ts')
       const { allow } = (await testOptionsIn(options)) as NonNullable<Parameters<typeof checkBot>[1]>
       const findings = checkBot(bot, { allow })

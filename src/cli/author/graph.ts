@@ -5,7 +5,7 @@ import type { AnyStateMachine } from 'xstate'
 import { graphOf } from '../../inspect/chart/graph.ts'
 import { definitionOf } from '../../inspect/stately/definition.ts'
 import { fileArgument, several } from '../arguments.ts'
-import { loadDetached } from '../bots.ts'
+import { loadWithoutToken } from '../bots.ts'
 import type { Context } from '../context.ts'
 import { Failure } from '../failure.ts'
 import { flowsOf } from './flows.ts'
@@ -29,7 +29,7 @@ export function addGraph(program: Command, context: Context): void {
     )
     .option('-o, --out <path>', 'a .svg, .mmd or .json file, or a folder for a file per flow')
     .action(async (file: string, { flow, format, out }: { flow?: string[]; format?: Format; out?: string }) => {
-      const flows = flowsOf(await loadDetached(context, file), flow)
+      const flows = flowsOf(await loadWithoutToken(context, file), flow)
       if (out === undefined) return context.terminal.print(await draw(flows, format ?? 'mermaid'))
       const save = async (path: string, text: string): Promise<void> => {
         await mkdir(dirname(path), { recursive: true })

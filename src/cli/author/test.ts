@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { fileArgument, jsonOption, numberFrom, several } from '../arguments.ts'
-import { loadDetached } from '../bots.ts'
+import { loadWithoutToken } from '../bots.ts'
 import type { Context } from '../context.ts'
 import { Failure } from '../failure.ts'
 import { counted, jsonOf } from '../terminal/printable.ts'
@@ -25,7 +25,7 @@ export function addTest(program: Command, context: Context): void {
     .addOption(optionsOption())
     .addOption(jsonOption())
     .action(async (file: string, { flow, coverage, options, json }: Flags) => {
-      const bot = await loadDetached(context, file)
+      const bot = await loadWithoutToken(context, file)
       flowsOf(bot, flow)
       const { formatCoverage, runGeneratedTests } = await import('../../testing/index.ts')
       const advance = terminal.progress('Running tests')
