@@ -100,6 +100,12 @@ test('calling off asks first, frees the time and drops the reminder', async () =
   expect(labels(user)).toContain('2:00 PM')
 })
 
+test('a typed answer reaches the second yes-or-no question', async () => {
+  const user = (await openSalon()).user()
+  await play(user, [...BOOK, '/cancel', 'yes'])
+  expect(last(user)).toBe('Your appointment is called off.')
+})
+
 test('says so when nothing is free', async () => {
   const user = (await openSalon({ ...createDiary(), openings: async () => ({}) })).user()
   await user.says('/book')
