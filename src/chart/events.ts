@@ -2,13 +2,14 @@ import type { Message, Update, User } from 'grammy/types'
 import type { Address } from '../address.ts'
 import type { Text } from '../message/index.ts'
 
-interface FromUpdate {
+// Aliases, where they are not exported: a user's own declaration files can spell an alias out, but not an interface.
+type FromUpdate = {
   /** The update as Telegram sent it. */
   readonly update: Update
   readonly from: User | undefined
 }
 
-interface FromMessage extends FromUpdate {
+type FromMessage = FromUpdate & {
   readonly message: Message
 }
 
@@ -65,14 +66,14 @@ type ContentEvent = {
 }[ContentKind]
 
 /** The items of a media group, together. `update` and `message` are those of the first. */
-export interface AlbumEvent extends FromMessage {
+type AlbumEvent = FromMessage & {
   readonly type: 'album'
   readonly messages: readonly Message[]
   readonly caption: string | undefined
 }
 
 /** Any other message: a service message, a poll, a story, or a command meant for another bot. */
-interface OtherMessageEvent extends FromMessage {
+type OtherMessageEvent = FromMessage & {
   readonly type: 'message'
 }
 
@@ -84,7 +85,7 @@ type UpdateEvent = {
 }[OtherKind]
 
 /** The user blocked the bot. */
-interface BlockedEvent extends FromUpdate {
+type BlockedEvent = FromUpdate & {
   readonly type: 'blocked'
 }
 

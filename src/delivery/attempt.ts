@@ -5,7 +5,7 @@ import { type CallItem, type Entry, sealEntry, sealItem } from '../format/entry.
 import { chatOf, mailboxOf, SHARED } from '../format/names.ts'
 import type { Changes } from '../mailbox/changes.ts'
 import type { Mailbox } from '../mailbox/mailbox.ts'
-import { withInputFiles } from '../message/index.ts'
+
 import type { OutgoingCall } from '../message/outgoing.ts'
 import type { Span } from '../observe/tracer.ts'
 import { isAnswer } from '../telegram/client.ts'
@@ -59,7 +59,7 @@ export async function attempt(
 async function send(
   host: DeliveryHost,
   box: Mailbox,
-  { at, trace }: CallItem,
+  { at, trace, origin }: CallItem,
   call: OutgoingCall,
   payload: OutgoingCall['payload'],
 ): Promise<Outcome | undefined> {
@@ -73,17 +73,25 @@ async function send(
     if (!box.held) return undefined
     startedAt = host.clock.now()
     span = host.reporter.tracer?.('statechat.call', trace)
-    outcome = { call, result: await host.telegram.call(call.method, call.files ? withInputFiles(payload) : payload) }
+    outcome = {
+      call,
+      result: await host.telegram.call(
+        { method: call.method, files: call.files, payload },
+        origin !== undefined || call.saveAs !== undefined,
+      ),
+    }
   } catch (error) {
     outcome = { call, failure: classify(error), error }
   } finally {
     host.sendSlots.giveBack()
   }
   const durationMs = host.clock.now() - startedAt
-  const facts = { method: call.method, outcome: outcome.failure?.kind ?? 'sent' }
-  span?.end({ ...facts, chat: box.name }, outcome.failure && host.reporter.summarise(outcome.error))
+  const { method } = call
+  const kind = outcome.failure?.kind ?? 'sent'
+  span?.end({ method, outcome: kind, chat: box.name }, outcome.failure && host.reporter.summarise(outcome.error))
   host.reporter.tell('call', {
-    ...facts,
+    method,
+    outcome: kind,
     mailbox: box.name,
     durationMs,
     ageMs: at === undefined ? undefined : startedAt - at,

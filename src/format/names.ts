@@ -57,12 +57,14 @@ export function addressOfSenderKey(chat: Address, key: string): Address | undefi
   const match = /^s(-?\d+)?(?:\.(\d+)|,(\d+))?$/.exec(key)
   if (!match) return undefined
   const [, userId, topicId, directMessagesTopicId] = match
-  return {
-    ...chat,
+  const address: { -readonly [Field in keyof Address]: Address[Field] } = {
+    chatId: chat.chatId,
     userId: userId ? Number(userId) : chat.chatId,
-    ...(topicId && { topicId: Number(topicId) }),
-    ...(directMessagesTopicId && { directMessagesTopicId: Number(directMessagesTopicId) }),
   }
+  if (topicId) address.topicId = Number(topicId)
+  if (directMessagesTopicId) address.directMessagesTopicId = Number(directMessagesTopicId)
+  if (chat.businessConnectionId !== undefined) address.businessConnectionId = chat.businessConnectionId
+  return address
 }
 
 export const isConversationKey = (key: string): boolean =>

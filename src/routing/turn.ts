@@ -97,7 +97,7 @@ export interface Routes {
    */
   recover(turn: Turn, error: unknown, failed: Turn): Promise<void>
   /** Sets the turn's language as `dispatch` would, for the runtime's own notices. */
-  chooseLocale?(turn: Turn): Promise<void>
+  chooseLocale(turn: Turn): Promise<void>
   /** Whether a handler is registered for buttons of this name. Such buttons work outside any conversation. */
   hasButton(name: string): boolean
 }

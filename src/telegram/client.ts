@@ -1,7 +1,10 @@
 import { readFile } from 'node:fs/promises'
 import { isAbsolute } from 'node:path'
-import { Api, type ApiClientOptions, type Transformer } from 'grammy'
-import type { Transport } from './transport.ts'
+import { Api, type ApiClientOptions, GrammyError, HttpError, type Transformer } from 'grammy'
+import type { ApiResponse } from 'grammy/types'
+import { withInputFiles } from '../message/index.ts'
+import type { OutgoingCall } from '../message/outgoing.ts'
+import { parseAnswer, type Transport } from './transport.ts'
 
 export const DEFAULT_API_ROOT = 'https://api.telegram.org'
 
@@ -9,6 +12,8 @@ export const DEFAULT_API_ROOT = 'https://api.telegram.org'
 export type ApiSignal = Parameters<Api['getMe']>[0]
 
 export const apiSignal = (signal: AbortSignal): ApiSignal => signal as unknown as ApiSignal
+
+const JSON_HEADERS = { 'content-type': 'application/json' }
 
 type RawMethods = Record<string, (payload: unknown) => Promise<unknown>>
 
@@ -25,11 +30,13 @@ export class Telegram {
   readonly api: Api
   readonly #settings: TelegramSettings
   readonly #options: ApiClientOptions
+  readonly #transformed: boolean
 
   constructor(settings: TelegramSettings) {
     this.#settings = settings
     this.#options = { apiRoot: settings.apiRoot, fetch: settings.transport.fetch as ApiClientOptions['fetch'] }
     this.api = this.newApi()
+    this.#transformed = settings.transformers().length > 0
   }
 
   /** A client of its own for a turn or a task. Each call first waits for `before`. */
@@ -45,9 +52,30 @@ export class Telegram {
     return api
   }
 
-  call(method: string, payload: Readonly<Record<string, unknown>>): Promise<unknown> {
+  /** Makes a stored call. With `needsResult` false, a success may give `true` in place of its result. */
+  call(
+    { method, payload, files }: Pick<OutgoingCall, 'method' | 'payload' | 'files'>,
+    needsResult: boolean,
+  ): Promise<unknown> {
+    // grammY's client costs about as much as all the rest of a turn. Only transformers, uploads and nulls need it.
+    const body = files || this.#transformed ? undefined : JSON.stringify(payload)
+    if (body !== undefined && !body.includes(':null')) return this.#post(method, payload, body, needsResult)
     const send = (this.api.raw as unknown as RawMethods)[method] as RawMethods[string]
-    return send(payload)
+    return send(files ? withInputFiles(payload) : payload)
+  }
+
+  async #post(method: string, payload: OutgoingCall['payload'], body: string, needsResult: boolean): Promise<unknown> {
+    let answer: ApiResponse<unknown>
+    try {
+      const response = await this.fetchMethod(method, { method: 'POST', headers: JSON_HEADERS, body })
+      const text = await response.text()
+      if (!needsResult && text.startsWith('{"ok":true')) return true
+      answer = Object(parseAnswer(response.status, text))
+    } catch (error) {
+      throw new HttpError(`Network request for '${method}' failed!`, error)
+    }
+    if (answer.ok) return answer.result
+    throw new GrammyError(`Call to '${method}' failed!`, answer, method, payload)
   }
 
   /** The request behind a call, for a client that has its own transformers. */

@@ -11,6 +11,7 @@ interface Request {
 /** As much of `Response` as grammY and downloads use. */
 interface Answer {
   readonly status: number
+  text(): Promise<string>
   json(): Promise<unknown>
   arrayBuffer(): Promise<ArrayBuffer>
 }
@@ -62,6 +63,7 @@ function dispatch(
         const bytes = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks)
         resolve({
           status,
+          text: async () => bytes.toString(),
           json: async () => parseAnswer(status, bytes.toString()),
           arrayBuffer: async () => new Uint8Array(bytes).buffer,
         })
@@ -71,7 +73,7 @@ function dispatch(
   )
 }
 
-function parseAnswer(status: number, text: string): unknown {
+export function parseAnswer(status: number, text: string): unknown {
   try {
     return JSON.parse(text)
   } catch {

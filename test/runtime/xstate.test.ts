@@ -230,3 +230,18 @@ test.each([
   expect(test.errors[0].message).toMatch(message)
   expect(await bot.conversations.get(user.id)).toBeUndefined()
 })
+
+test('an actor that is kept past its turn can be read, and ignores events', async () => {
+  const kept = []
+  const { say } = await flow(
+    createMachine({
+      id: 'f',
+      context: { n: 1 },
+      entry: ({ self }) => kept.push(self),
+      on: { text: { actions: reply('Heard.') } },
+    }),
+  )
+  await say('/go')
+  kept[0].send({ type: 'text' })
+  expect([kept[0].getSnapshot().context, await say('a')]).toEqual([{ n: 1 }, ['Heard.']])
+})

@@ -75,6 +75,8 @@ function planFor(machine: AnyStateMachine, original: StoredMachine, status: stri
     status: status ?? 'active',
     value: stored.s,
     context: {},
+    // XState adds this to a copy, which is faster when the key is there already.
+    _nodes: undefined,
     children: Object.fromEntries(snapshots),
     historyValue:
       stored.h && Object.fromEntries(Object.entries(stored.h).map(([id, ids]) => [id, ids.map((id) => ({ id }))])),

@@ -39,6 +39,22 @@ export const TASK_NEWS = 'statechat.task'
 /** The most transitions and events that one turn may take. */
 export const MAX_STEPS = 10_000
 
+/** Drops what is sent to an actor after its turn. */
+const DEAF_SYSTEM = { _relay(): void {} }
+
+/** XState spreads its options over defaults. In Node 20 each key that this adds costs a new hidden class; a getter adds none. */
+class RestoreOptions {
+  readonly #snapshot: Snapshot<unknown>
+
+  constructor(snapshot: Snapshot<unknown>) {
+    this.#snapshot = snapshot
+  }
+
+  get snapshot(): Snapshot<unknown> {
+    return this.#snapshot
+  }
+}
+
 /** The root actor of a conversation, and what its system did during the turn. */
 export class ActorSystem {
   readonly root: AnyActorRef & { start(): unknown }
@@ -56,7 +72,7 @@ export class ActorSystem {
     this.#machine = machine
     this.#now = now
     if ('snapshot' in from) {
-      this.root = createActor(machine, from)
+      this.root = createActor(machine, new RestoreOptions(from.snapshot))
       this.#takeOver(this.root)
     } else {
       // The first transitions run inside `createActor`, and only `inspect` is called before them.
@@ -74,23 +90,41 @@ export class ActorSystem {
     if (status === 'error') throw error
   }
 
+  /**
+   * Takes the root apart once its turn is over. Each XState transition leaves a closure in V8's old heap, and whatever
+   * that reaches is copied there too, which would cost more than the turn itself. Its snapshot can still be read.
+   */
+  dispose(): void {
+    const root = this.root as unknown as Record<
+      '_actorScope' | 'system' | 'mailbox' | 'options' | '_deferred' | 'observers' | 'eventListeners',
+      object | undefined
+    >
+    for (const part of [root._actorScope, root.system] as Record<string, unknown>[])
+      for (const key in part) part[key] = undefined
+    root._actorScope = root.mailbox = root.options = root._deferred = root.observers = root.eventListeners = undefined
+    Object.assign(this.root.system, DEAF_SYSTEM)
+  }
+
   #takeOver(root: AnyActorRef): void {
     const system = root.system as unknown as Internals
     const register = system._register
-    system._register = (sessionId, actor) => {
+    // Named first: V8 puts a function that is assigned straight to a property in the old heap, with all that it holds.
+    const onStart: Internals['_register'] = (sessionId, actor) => {
       if (runsAsTask(actor.logic) && !this.tasks.has(actor)) {
         this.tasks.set(actor, actor.logic)
         actor.logic = this.#standIn(actor)
       }
       return register(sessionId, actor)
     }
-    system._sendInspectionEvent = (event) => {
+    const onStep: Internals['_sendInspectionEvent'] = (event) => {
       if (event.type === '@xstate.microstep') this.transitions.push(...event._transitions)
       else if (event.type !== '@xstate.event') return
       else if (event.event.type !== 'xstate.init')
         this.events.push({ actor: event.actorRef as AnyActorRef, event: event.event })
       if (++this.#steps > MAX_STEPS) throw this.#endless()
     }
+    system._register = onStart
+    system._sendInspectionEvent = onStep
     system.scheduler = {
       schedule: (source, target, event, delay, id) => {
         const due = Math.ceil(this.#now + Math.max(0, delay))

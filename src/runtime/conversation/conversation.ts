@@ -32,7 +32,7 @@ export class Conversation {
   #id: string | undefined
   #shown: readonly { readonly actor: AnyActorRef; readonly name: string }[] = []
   #stopped = false
-  #heardBefore: StoredOffer[] | undefined
+  #heardBefore: readonly StoredOffer[] | undefined
 
   constructor(key: string, flow: AnyStateMachine, live: LiveActor, address: Address, stored?: StoredConversation) {
     this.key = key
@@ -90,7 +90,7 @@ export class Conversation {
 
   send(deliveries: readonly AnyActorRef[], event: AnyEventObject): void {
     this.touched = true
-    if (this.stored?.o) this.#heardBefore ??= this.#heardOffers()
+    if (this.stored?.o) this.#heardBefore ??= this.live.busy ? this.offers.all : this.#heardOffers()
     this.#noteShown()
     for (const actor of deliveries) actor.send(event)
     this.live.check()

@@ -74,6 +74,11 @@ export class Offers {
     return this.#earlier.filter((offer) => [...new Set(offer[2].map(([name]) => name))].some(listensTo))
   }
 
+  /** For a message that is deleted, or edited to have no buttons. */
+  withdrawMessage(messageName: string): void {
+    this.#earlier = this.#earlier.filter(([, name]) => name !== messageName)
+  }
+
   withdraw(offers: readonly StoredOffer[]): void {
     this.#earlier = this.#earlier.filter((offer) => !offers.includes(offer))
   }

@@ -28,7 +28,7 @@ export async function setAside(turn: RunningTurn, { key, record, cause }: Unresu
     // A corrupt record cannot tell its language or its held input.
   }
   // A resolver that fails must not keep the chat wedged.
-  if (turn.event) await worker.routes.chooseLocale?.(turn).catch(() => {})
+  if (turn.event) await worker.routes.chooseLocale(turn).catch(() => {})
   turn.reply(phrases.cannotResume)
   worker.reporter.problem('set-aside', 'A stored conversation cannot be resumed, and was set aside', cause, {
     chat: box.name,

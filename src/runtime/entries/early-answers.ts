@@ -14,7 +14,7 @@ const PRESS_PATIENCE_MS = 3000
 /** Makes an answer's call outside the outbox, once: by a second try it would be late. */
 export async function answerNow(worker: Worker, mailbox: string, { method, payload }: OutgoingCall): Promise<void> {
   try {
-    await worker.telegram.call(method, payload)
+    await worker.telegram.call({ method, payload }, false)
   } catch (error) {
     if (classify(error).kind !== 'late')
       worker.reporter.problem('telegram', 'A query could not be answered', error, { chat: mailbox, method })

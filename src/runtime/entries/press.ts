@@ -12,7 +12,7 @@ export function pressEvent({ update, from }: IncomingEvent, { name, value }: Pre
 }
 
 export async function turnAway(turn: RunningTurn, notice: Text = phrases.outdatedButton): Promise<false> {
-  await turn.worker.routes.chooseLocale?.(turn)
+  await turn.worker.routes.chooseLocale(turn)
   turn.route = notice === phrases.foreignButton ? "someone else's button" : 'outdated button'
   turn.reply(send.toast(notice))
   return false

@@ -25,7 +25,7 @@ export abstract class Session {
     this.worker = worker
     this.box = box
     this.strand = new Strand(worker.activity)
-    box.onChange = () => this.changed()
+    box.onChange = this.changed.bind(this)
   }
 
   /** `before` is a session that this worker lost the same mailbox from, and whose last call may still be in flight. */

@@ -5,7 +5,7 @@ import type { Desk } from '../entries/desk.ts'
 
 /** How often an entry may be seen to kill its worker. */
 const MAX_CRASHES = 3
-/** A slow suspect lets the next one in after this long. */
+/** A slow suspect lets the next one in after this long, except on its last try. */
 const ISOLATION_MS = 2000
 
 /**
@@ -29,13 +29,13 @@ export async function handleSuspect(desk: Desk, text: string, handle: () => Prom
     isolated = false
   }
   if (isolated) await strand.waitFor(Promise.resolve(worker.quarantine.take()))
-  const cancel = worker.clock.after(ISOLATION_MS, letNextIn)
+  const cancel = count < MAX_CRASHES - 1 ? worker.clock.after(ISOLATION_MS, letNextIn) : undefined
   try {
     box.apply(new Changes().put(RECORD.crashes, { value: { entry, count: count + 1 } }))
     await box.flush()
     if (box.held) await handle()
   } finally {
-    cancel()
+    cancel?.()
     box.apply(new Changes().remove(RECORD.crashes))
     // The next suspect may be the culprit, and must not take this one's result down with it.
     if (isolated) await box.flush()

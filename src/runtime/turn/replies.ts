@@ -35,7 +35,10 @@ export function queueReplies(turn: Speaker, conversation: Conversation | undefin
       ),
     )
   for (const rendered of calls) {
-    if (conversation && rendered.delayMs && rendered.call.target !== undefined) conversation.keepsNames = true
+    const { target } = rendered.call
+    // Any buttons that the edit does bring are on offer already, as this turn's.
+    if (target !== undefined && !rendered.delayMs) conversation?.offers.withdrawMessage(target)
+    else if (target !== undefined && conversation) conversation.keepsNames = true
     turn.draft.queue(rendered, conversation ?? { address: turn.address })
   }
 }

@@ -71,6 +71,7 @@ export class TurnRunner {
       return { turn, failure: { error } }
     } finally {
       seat.leave()
+      this.#seat = undefined
     }
   }
 
@@ -118,7 +119,7 @@ export class TurnRunner {
     box.apply(turn.draft.unlock(this.#locks.surrender(turn.draft.sharedWrites)).close(outboxStalled))
     if (this.#locks.wanted.size > 0) this.#locks = new Locks(worker, box)
     if (worker.reporter.logsTurns) worker.reporter.log.debug({ ...logFields(first), cause: play.cause }, 'Turn')
-    if (!worker.reporter.watchesTurns) return
-    this.reports.push(turnReport(play, turn, first, failure))
+    if (worker.reporter.watchesTurns) this.reports.push(turnReport(play, turn, first, failure))
+    for (const { live } of turn.opened) live.dispose()
   }
 }

@@ -73,7 +73,8 @@ export class Seat implements TurnHost {
         const ms = Math.min(TICK_MS, limits.turnTime - usedMs)
         cancel = clock.after(ms, () => {
           totalMs += ms
-          if (this.#drains === 0) usedMs += ms
+          // Waiting for the outbox, or for a store that is away, is not the turn's fault.
+          if (this.#drains === 0 && this.box.trusted) usedMs += ms
           if (usedMs >= limits.turnTime) return fail(timeUp(limits.turnTime))
           tick()
           this.#stage.turnIsSlow(totalMs)
