@@ -15,6 +15,9 @@ const overlap = (one: Box, other: Box) =>
 const touches = ({ x, y, width, height }: Box, point = { x: -9, y: -9 }) =>
   overlap({ x, y, width, height }, { x: point.x - 1.5, y: point.y - 1.5, width: 3, height: 3 })
 
+const borders = (box: Box, point?: { x: number; y: number }) =>
+  touches(box, point) && !touches({ x: box.x + 3, y: box.y + 3, width: box.width - 6, height: box.height - 6 }, point)
+
 async function expectTidy(machine: AnyStateMachine) {
   const graph = graphOf(machine)
   const { states, arrows } = await layOut(graph)
@@ -34,10 +37,10 @@ async function expectTidy(machine: AnyStateMachine) {
   for (const { id, source, targets } of graph.transitions) {
     for (const target of targets.filter((it) => it !== source)) {
       const joins = arrows.some(
-        ({ lines, points }) =>
+        ({ from, lines, points }) =>
           lines.some(({ transition }) => transition === id) &&
-          touches(placed(source), points[0]) &&
-          touches(placed(target), points.at(-1)),
+          (from === 'inside' ? touches : borders)(placed(source), points[0]) &&
+          borders(placed(target), points.at(-1)),
       )
       expect(joins, `${source} to ${target}`).toBe(true)
     }

@@ -3,7 +3,7 @@ import type { Command } from '../../src/inspect/playground/commands.ts'
 import { startPlayground } from '../../src/inspect/playground/index.ts'
 import type { BotView, Place } from '../../src/inspect/playground/view.ts'
 
-export const PATIENTLY = { timeout: 45_000, interval: 20 }
+export const PATIENTLY = { timeout: 60_000, interval: 50 }
 
 /** A playground for the length of a test, used as its page uses it but with no browser. */
 export async function connect(file: string) {

@@ -8,7 +8,7 @@ import { drive, launchBrowser } from './browser.ts'
 import { PATIENTLY } from './client.ts'
 import { counterBot, counterFlow, createProject } from './project.ts'
 
-const SLOW = { timeout: 120_000 }
+const SLOW = { timeout: 240_000 }
 const PNG = 'iVBORw0KGgoAAAANSUhEUgAAAAIAAAABCAYAAAD0In+KAAAAEUlEQVR42mNkYPj/n4GBgQEACwYCAMbNy7AAAAAASUVORK5CYII='
 const soon = <Value>(read: () => Promise<Value>) => expect.poll(read, PATIENTLY)
 

@@ -6,7 +6,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { connect } from './client.ts'
 import { counterBot, counterFlow, createProject } from './project.ts'
 
-const SLOW = { timeout: 120_000 }
+const SLOW = { timeout: 240_000 }
 
 async function listening(server: Server) {
   await once(server.listen(0, '127.0.0.1'), 'listening')

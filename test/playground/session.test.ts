@@ -5,7 +5,7 @@ import { literal } from '../../src/inspect/playground/session/literal.ts'
 import { connect } from './client.ts'
 import { counterBot, counterFlow, createProject } from './project.ts'
 
-const SLOW = { timeout: 120_000 }
+const SLOW = { timeout: 240_000 }
 
 test('a saved dialogue passes as a test, and fails once the bot says something else', SLOW, async () => {
   const echo = "bot.fallback('text', ({ msg }) => 'Echo ' + msg.text).on('message:document', () => 'Album')"

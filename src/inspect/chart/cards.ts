@@ -4,7 +4,7 @@ export const FONT = { title: 14, row: 12 } as const
 export const TITLE_HEIGHT = 32
 export const ROW_HEIGHT = 20
 export const INSET = 12
-const LONGEST = { event: 28, detail: 36 } as const
+const LONGEST = { event: 28, detail: 36, guardOnArrow: 26 } as const
 
 /** A line of text in two weights: what happens, and the details. */
 export interface Line {
@@ -58,7 +58,7 @@ const actionsOf = ({ actions }: ChartTransition): string => (actions.length > 0 
 
 /** The label on an arrow. */
 export const arrowLine = (transition: ChartTransition): Line => ({
-  ...line(transition.event, guardOf(transition), transition.id),
+  ...line(transition.event, transition.guard ? `[${cut(transition.guard, LONGEST.guardOnArrow)}]` : '', transition.id),
   full: transition.label + actionsOf(transition),
 })
 

@@ -1,6 +1,6 @@
 import type { ElkPoint } from 'elkjs'
 import { INSET, type Line, ROW_HEIGHT, TITLE_HEIGHT } from './cards.ts'
-import { type Box, layOut, type PlacedArrow, type PlacedState } from './layout.ts'
+import { ANY_STATE, type Box, layOut, type PlacedArrow, type PlacedState } from './layout.ts'
 import type { ChartGraph, Drawing, Shape } from './model.ts'
 
 const CORNER = 8
@@ -36,18 +36,20 @@ export async function draw(graph: ChartGraph): Promise<Drawing> {
   }
 }
 
+const roleOf = ({ parent }: PlacedState): string => (!parent ? ' root' : parent.type === 'parallel' ? ' region' : '')
+
 function frame(placed: PlacedState): Shape {
-  const { state, parent } = placed
-  const role = !parent ? ' root' : parent.type === 'parallel' ? ' region' : ''
+  const { state } = placed
   return shape(
     'g',
-    { class: `state ${state.type}${role}`, 'data-state': state.id },
+    { class: `state ${state.type}${roleOf(placed)}`, 'data-state': state.id },
     rect('frame', placed, state.history ? 16 : 10),
     state.type === 'final' && rect('ring', shrink(placed, 3), 7),
   )
 }
 
-function heading({ state, card, x, y, width }: PlacedState): Shape {
+function heading(placed: PlacedState): Shape {
+  const { state, card, x, y, width } = placed
   const isBare = state.children.length === 0 && card.rows.length === 0
   const place: Shape['attributes'] = isBare ? { x: x + width / 2, 'text-anchor': 'middle' } : { x: x + INSET }
   const rowWidth = (state.children.length === 0 ? width : card.width) - 10
@@ -59,7 +61,7 @@ function heading({ state, card, x, y, width }: PlacedState): Shape {
   })
   return shape(
     'g',
-    { class: `heading ${state.children.length === 0 ? 'leaf' : 'parent'}`, 'data-heading': state.id },
+    { class: `heading ${state.children.length === 0 ? 'leaf' : 'parent'}${roleOf(placed)}`, 'data-heading': state.id },
     shape('text', { class: 'name', ...place, y: y + 21 }, card.title),
     ...card.rows.map((line, index) => row(line, rowAt(index), 'start')),
   )
@@ -108,7 +110,15 @@ function roundedPath(points: readonly ElkPoint[]): string {
   return steps.join('')
 }
 
-function arrow({ points, lines }: PlacedArrow): Shape {
+function anyState({ x, y }: ElkPoint): Shape[] {
+  const { width, height } = ANY_STATE
+  return [
+    rect('line any', { x: x - width / 2, y: y - height, width, height }, 10),
+    shape('text', { x, y: y - 6.5, 'text-anchor': 'middle' }, 'any'),
+  ]
+}
+
+function arrow({ from, points, lines }: PlacedArrow): Shape {
   const [start = { x: 0, y: 0 }] = points
   const tip = points.at(-1) ?? start
   const base = towards(tip, points.findLast((point) => apart(point, tip) > 0.5) ?? start, HEAD.length)
@@ -121,6 +131,7 @@ function arrow({ points, lines }: PlacedArrow): Shape {
     { class: 'arrow', 'data-transitions': lines.map(({ transition }) => transition).join(' ') },
     shape('path', { class: 'line', d: roundedPath([...points.slice(0, -1), base]) }),
     shape('path', { class: 'tip', d: `M${at(tip)}L${at(wing(1))}L${at(wing(-1))}Z` }),
-    lines.length === 0 && shape('circle', { class: 'tip', cx: start.x, cy: start.y - 4, r: 4.5 }),
+    from === 'start' && shape('circle', { class: 'tip', cx: start.x, cy: start.y - 4, r: 4.5 }),
+    ...(from === 'inside' ? anyState(start) : []),
   )
 }

@@ -39,7 +39,7 @@ export function guardLabel(guard: unknown): string {
 /** What a short arrow function tests, unless a compiler has put names of its own into it. */
 function expressionOf(guard: unknown): string | undefined {
   const [, body] = /^\([^()]*\)\s*=>\s*([^{\s][^\n]{0,79})$/.exec(String(guard)) ?? []
-  return body && !/import_|__/.test(body) ? body : undefined
+  return body && !/import_|__/.test(body) ? body.replace(/\s*([=!]==?|&&|\|\||(?<!=)[<>]=?)\s*/g, ' $1 ') : undefined
 }
 
 interface GuardParts {

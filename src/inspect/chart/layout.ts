@@ -15,8 +15,10 @@ export interface PlacedState extends Box {
   readonly parent: ChartState | undefined
 }
 
-/** All transitions from one state to another. With no lines, it is the arrow to an initial state. */
+/** All transitions from one state to another. */
 export interface PlacedArrow {
+  /** `start` leads to an initial state. `inside` is for a transition from a state to one within it. */
+  readonly from: 'state' | 'start' | 'inside'
   readonly points: readonly ElkPoint[]
   readonly lines: readonly Line[]
   readonly label: Box | undefined
@@ -30,6 +32,8 @@ export interface Layout {
   readonly arrows: readonly PlacedArrow[]
 }
 
+/** The size of the mark at which an arrow from `inside` begins. */
+export const ANY_STATE = { width: 38, height: 20 } as const
 const PADDING = 16
 const LABEL_INSET = 7
 
@@ -44,9 +48,6 @@ const SPACING = {
   // From the initial state on, so that the way forward runs down the page and only the ways back run up.
   'elk.layered.cycleBreaking.strategy': 'DEPTH_FIRST',
 }
-
-/** An arrow may meet a state anywhere along its side, which saves most bends. */
-const LEAF = { 'elk.layered.nodePlacement.networkSimplex.nodeFlexibility': 'PORT_POSITION' }
 
 const OPTIONS = {
   'elk.algorithm': 'layered',
@@ -65,10 +66,17 @@ async function startEngine(): Promise<ELK> {
   return new (Engine as unknown as new () => ELK)()
 }
 
+// An id's first word tells what its node is.
+const nodeId = (id: string): string => `state ${id}`
+const insideId = (source: string, target: string): string => `inside ${JSON.stringify([source, target])}`
+
+const holds = ({ children }: ChartState, id: string): boolean =>
+  children.some((child) => child.id === id || holds(child, id))
+
 export async function layOut(graph: ChartGraph): Promise<Layout> {
   const parts = new Map<string, Omit<PlacedState, keyof Box>>()
   const arrows = new Map<string, { readonly from: string; readonly to: string; readonly lines: Line[] }>()
-  const nodeId = (id: string): string => `state ${id}`
+
   const arrow = (from: string, to: string): Line[] => {
     const id = JSON.stringify([from, to])
     const found = arrows.get(id) ?? { from, to, lines: [] }
@@ -80,12 +88,16 @@ export async function layOut(graph: ChartGraph): Promise<Layout> {
     const id = nodeId(state.id)
     const card = cardOf(state, graph)
     parts.set(id, { state, card, parent })
-    if (state.children.length === 0) return { id, width: card.width, height: card.height, layoutOptions: LEAF }
+    if (state.children.length === 0) return { id, width: card.width, height: card.height }
     const children = state.children.map((child) => nodeOf(child, state))
     if (state.initial !== undefined) {
       children.unshift({ id: `start ${state.id}`, width: 8, height: 8 })
       arrow(`start ${state.id}`, nodeId(state.initial))
     }
+    // From the border, these arrows would cross the heading, and often the whole state.
+    const inward = graph.transitions.flatMap(({ source, targets }) => (source === state.id ? targets : []))
+    for (const target of new Set(inward))
+      if (holds(state, target)) children.push({ id: insideId(state.id, target), ...ANY_STATE })
     const layoutOptions = {
       ...SPACING,
       'elk.padding': `[top=${card.height + 8},left=${PADDING},bottom=${PADDING},right=${PADDING}]`,
@@ -99,7 +111,9 @@ export async function layOut(graph: ChartGraph): Promise<Layout> {
   const root = nodeOf(graph.root)
   for (const transition of graph.transitions) {
     for (const target of transition.targets) {
-      if (target !== transition.source) arrow(nodeId(transition.source), nodeId(target)).push(arrowLine(transition))
+      const source = parts.get(nodeId(transition.source))?.state
+      const from = source && holds(source, target) ? insideId(source.id, target) : nodeId(transition.source)
+      if (target !== transition.source) arrow(from, nodeId(target)).push(arrowLine(transition))
     }
   }
   const edges = [...arrows].map(([id, { from, to, lines }]): ElkExtendedEdge => {
@@ -120,6 +134,7 @@ export async function layOut(graph: ChartGraph): Promise<Layout> {
       return part ? { ...part, ...boxOf(node) } : []
     }),
     arrows: (placed.edges ?? []).map(({ id, sections = [], labels: [label] = [] }) => ({
+      from: arrows.get(id)?.from.split(' ')[0] as PlacedArrow['from'],
       points: sections.flatMap(({ startPoint, bendPoints = [], endPoint }) => [startPoint, ...bendPoints, endPoint]),
       lines: arrows.get(id)?.lines ?? [],
       label: label && boxOf(label),

@@ -4,7 +4,7 @@ const COLOURS = {
   root: ['#fbfcfd', '#151a21'],
   parent: ['#f1f4f8', '#1b222b'],
   leaf: ['#ffffff', '#28313d'],
-  pill: ['#e7ecf2', '#313b49'],
+  pill: ['#e1e7ef', '#313b49'],
   border: ['#c3ccd8', '#445162'],
   line: ['#8592a3', '#74839a'],
   text: ['#17202b', '#e9eef4'],
@@ -22,8 +22,11 @@ export function chartCss(pick: (light: string, dark: string) => string): string 
 .chart .compound .frame, .chart .parallel .frame { fill: ${colour('parent')} }
 .chart .root .frame, .chart .region .frame { fill: ${colour('root')} }
 .chart .region .frame { stroke-dasharray: 6 4 }
+.chart .parent text { stroke: ${colour('parent')}; stroke-width: 5; stroke-linejoin: round; paint-order: stroke }
+.chart .parent.root text, .chart .parent.region text { stroke: ${colour('root')} }
 .chart .ring { fill: none; stroke: ${colour('line')} }
 .chart .line { fill: none; stroke: ${colour('line')}; stroke-width: 1.4 }
+.chart .any { stroke-width: 1 }
 .chart .tip { fill: ${colour('line')} }
 .chart .pill { fill: ${colour('pill')} }
 .chart .glow { fill: none }

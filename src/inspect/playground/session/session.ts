@@ -36,6 +36,8 @@ export class Session {
   #bridge: Bridge | undefined
   #problem: Problem | undefined
   #hadLateReply = false
+  /** What the author asked for. The clock also stands still during a leap or a step back. */
+  #paused = false
 
   constructor(file: string, changed: () => void) {
     // The emulator has a port of its own, and only this keeps other web pages from calling it.
@@ -95,10 +97,8 @@ export class Session {
     }
     return this.#inOrder(async () => {
       const before = this.#moment()
-      if (command.type === 'pause') {
-        this.#clock.moveTo(before.at, command.paused)
-        await this.#keeper.ask({ type: 'setClock', clock: this.#clock.setting })
-      } else if (command.type === 'advance')
+      if (command.type === 'pause') await this.#setClock(command.paused)
+      else if (command.type === 'advance')
         await this.#advance(before.at + milliseconds(command.by as Duration, 'The time to advance by'))
       else if (command.type === 'advanceTo') await this.#advance(Math.max(before.at, command.time))
       else if (command.type === 'addUser')
@@ -142,19 +142,26 @@ export class Session {
     }
   }
 
+  async #setClock(paused = this.#paused): Promise<void> {
+    this.#paused = paused
+    this.#clock.moveTo(this.#clock.now(), paused)
+    this.#changed()
+    await this.#keeper.ask({ type: 'setClock', clock: this.#clock.setting })
+  }
+
   async #advance(until: number): Promise<void> {
     const clock = this.#clock
-    const { paused } = clock
+
     if (until - clock.now() > MAX_LEAP_MS) throw new RangeError('The clock moves by at most 3650d at a time.')
     this.#record({ type: 'advance' })
     if (!this.#keeper.isUp) clock.moveTo(until)
     // A bot that is stopped on the way leaves the clock where it had got to.
-    else if (!(await this.#keeper.ask({ type: 'advance', until }))) clock.moveTo(clock.now(), paused)
+    else if (!(await this.#keeper.ask({ type: 'advance', until }))) await this.#setClock()
   }
 
   async #goBack(turn: number | undefined): Promise<void> {
     const wayBack = this.#history.wayBackTo(turn)
-    const { paused } = this.#clock
+
     const crashing = this.#keeper.crash(() => {
       const checkpoint = wayBack()
       this.emulator.restore(checkpoint.emulator)
@@ -168,7 +175,7 @@ export class Session {
       this.#clock.moveTo(turn === undefined ? systemClock.now() : checkpoint.at, true)
     })
     await Promise.all([crashing, this.#keeper.restart()])
-    await this.run({ type: 'pause', paused })
+    await this.#inOrder(() => this.#setClock())
   }
 
   #checkpoint(): Checkpoint {

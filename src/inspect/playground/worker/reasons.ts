@@ -42,8 +42,8 @@ function inputOf({ update, event, cause, route, conversations }: TurnReport): st
   const button = press?.message?.reply_markup?.inline_keyboard
     .flat()
     .find((it) => 'callback_data' in it && it.callback_data === press.data)
-  const first = conversations[0]?.events[0]?.event.type
-  if (cause === 'task') return first && !first.startsWith('statechat.') ? `task ${eventLabel(first)}` : 'task'
+  const first = conversations[0]?.events.find(({ event }) => !event.type.startsWith('statechat.'))?.event.type
+  if (cause === 'task') return first ? `task ${eventLabel(first)}` : 'task'
   return button
     ? `[${button.text}]`
     : (update?.message?.text ?? event ?? (first ? eventLabel(first) : (route ?? cause)))

@@ -100,7 +100,7 @@ function InlineButton({
     else notify('This button opens a part of Telegram that the playground does not have.')
   }
   return (
-    <button type="button" class={button.style} disabled={'disabled' in button} title={button.text} onClick={press}>
+    <button type="button" class={button.style} disabled={'disabled' in button} onClick={press}>
       {button.text}
     </button>
   )

@@ -11,6 +11,11 @@ interface TimelineProps {
 }
 
 export function Timeline({ view, selected, onSelect }: TimelineProps): JSX.Element {
+  const { send } = useLink()
+  const goBack = (turn: number): void => {
+    onSelect(undefined)
+    void send({ type: 'goBack', turn })
+  }
   return (
     <section class="timeline" aria-label="Timeline">
       <header>
@@ -40,7 +45,12 @@ export function Timeline({ view, selected, onSelect }: TimelineProps): JSX.Eleme
                   <Why reason={turn.reason} />
                   <Outcome turn={turn} />
                 </button>
-                {isOpen && <Details turn={turn} canGoBack={view.checkpoints.includes(turn.id)} />}
+                {isOpen && (
+                  <Details
+                    turn={turn}
+                    onGoBack={view.checkpoints.includes(turn.id) ? () => goBack(turn.id) : undefined}
+                  />
+                )}
               </li>
             )
           })}
@@ -63,17 +73,16 @@ function Outcome({ turn: { problem, conversations } }: { readonly turn: TurnView
   return (
     <span class="outcome">
       {problem && <span class="threw">Rolled back. {problem.message}</span>}
-      {conversations.map(({ flow, ended, machines: [machine] }, index) => (
+      {conversations.map(({ flow, ended, machines }, index) => (
         <span key={index} class={classes('state-chip', ended && 'ended')}>
-          {ended ? `${flow} ended` : `${flow} · ${machine?.state}`}
+          {ended ? `${flow} ended` : `${flow} · ${machines.map(({ state }) => state).join(' › ')}`}
         </span>
       ))}
     </span>
   )
 }
 
-function Details({ turn, canGoBack }: { turn: TurnView; canGoBack: boolean }): JSX.Element {
-  const { send } = useLink()
+function Details({ turn, onGoBack }: { turn: TurnView; onGoBack?(): void }): JSX.Element {
   const { event, route, problem, passedOver } = turn
   const facts = Object.entries({
     Event: event,
@@ -99,13 +108,8 @@ function Details({ turn, canGoBack }: { turn: TurnView; canGoBack: boolean }): J
           </ul>
         </details>
       )}
-      {canGoBack && (
-        <button
-          type="button"
-          class="button small"
-          title="Undo all that came after this turn"
-          onClick={() => send({ type: 'goBack', turn: turn.id })}
-        >
+      {onGoBack && (
+        <button type="button" class="button small" title="Undo all that came after this turn" onClick={onGoBack}>
           <Icon name="back" /> Go back to here
         </button>
       )}
