@@ -1,8 +1,10 @@
 import { hash } from 'node:crypto'
+import { createBot } from 'statechat'
+import { redisStore } from 'statechat/redis'
 import { createEmulator } from 'statechat/testing'
 import { BotProcess } from '../../test/support/process.ts'
 import { startRedis } from '../../test/support/redis.ts'
-import { audit, entriesOf } from './audit.ts'
+import { audit, type Dialogue, entriesOf } from './audit.ts'
 import { type Blows, Havoc } from './havoc.ts'
 import { Traffic } from './traffic.ts'
 
@@ -58,6 +60,7 @@ updates lost           ${lost}
 updates applied twice  ${twice}
 updates out of order   ${outOfOrder}
 replies repeated       ${repeated} (${repeatedLate} of them after a later reply)`)
+    if (lost + twice + outOfOrder > 0) await explain(dialogues, settings)
     for (const output of havoc.deaths) console.log(`\nA worker died by itself:\n${output}`)
     const complete = kills === options.kills && freezes === options.freezes && restarts === options.restarts
     if (!complete) console.log('\nThe run ended before all the faults were dealt. Raise --minutes.')
@@ -67,4 +70,21 @@ replies repeated       ${repeated} (${repeatedLate} of them after a later reply)
     await havoc.stop()
     await Promise.all([redis.stop(), emulator.close()])
   }
+}
+
+/** Prints the first few chats that went wrong, and the dead letters. */
+async function explain(dialogues: readonly Dialogue[], settings: Record<string, string>): Promise<void> {
+  const wrong = dialogues.filter((dialogue) => {
+    const { lost, twice, outOfOrder } = audit([dialogue])
+    return lost + twice + outOfOrder > 0
+  })
+  for (const { sent, replies, ledger } of wrong.slice(0, 5))
+    console.log(`\nSent 1 to ${sent}.\nReplies: ${replies.join(', ')}\nLedger: ${ledger?.join(' ')}`)
+  const { BOT_TOKEN: token, TELEGRAM_API_ROOT: apiRoot, REDIS_URL = '' } = settings
+  const bot = createBot({ token, apiRoot, store: redisStore(REDIS_URL), log: 'silent' })
+  const reasons = new Map<string, number>()
+  for await (const { kind, error } of bot.deadLetters.list())
+    reasons.set(`${kind}: ${error.message}`, (reasons.get(`${kind}: ${error.message}`) ?? 0) + 1)
+  await bot.stop()
+  console.log('\nDead letters:', Object.fromEntries(reasons))
 }

@@ -7,6 +7,7 @@ const LONG_MS = 9000
 const GAP_MS = 1500
 /** Processes that are loaded ahead, so that a slow machine keeps up the pace of kills. */
 const SPARES = 3
+const MOST_DEATHS = 5
 
 export type Blows = Record<'kills' | 'freezes' | 'restarts', number>
 
@@ -30,7 +31,12 @@ export class Havoc {
     const worker = this.#spares.shift() as BotProcess
     worker.write('Start.')
     this.#all.add(worker)
-    void worker.exited.then(() => this.#all.delete(worker) && this.deaths.push(worker.output.slice(-2000)))
+    void worker.exited.then(({ code, signal }) => {
+      if (!this.#all.delete(worker)) return
+      this.#targets.delete(worker)
+      this.deaths.push(`${signal ?? `exit code ${code}`}\n${worker.output.slice(-4000)}`)
+      if (this.deaths.length < MOST_DEATHS) void this.addWorker()
+    })
     // One that fails to start is among the deaths.
     await worker.running().then(
       () => this.#targets.add(worker),
@@ -42,7 +48,7 @@ export class Havoc {
   async wreak(wanted: Blows, redis: RedisServer, random: () => number, deadline: AbortSignal): Promise<void> {
     const { dealt } = this
     const repeat = async (kind: keyof Blows, blow: () => Promise<unknown>): Promise<void> => {
-      while (dealt[kind] < wanted[kind] && !deadline.aborted && this.deaths.length === 0) {
+      while (dealt[kind] < wanted[kind] && !deadline.aborted && this.deaths.length < MOST_DEATHS) {
         await pause(GAP_MS * (0.5 + random()))
         const isDue = kind === 'kills' || dealt.kills >= (dealt[kind] * wanted.kills) / wanted[kind]
         if (isDue && (await blow()) !== false) dealt[kind]++

@@ -1,5 +1,6 @@
 import { TelegramServer } from 'telegram-test-api/lib/telegramServer.js'
 import { expect, test } from 'vitest'
+import { until } from '../support/redis-server.ts'
 import { countUp, freePort, hears, Rig, say, totals } from './rig.ts'
 
 const SECRET = 'only-telegram-knows'
@@ -28,7 +29,7 @@ test.concurrent('a webhook takes an update only once it is stored', async ({ onT
   await rig.redis.kill()
   expect(await post(one)).toBe(503)
   await rig.redis.restart()
-  await expect.poll(() => post(one), { timeout: 60_000 }).toBe(200)
+  await until('the update is stored', async () => (await post(one)) === 200)
   expect(await post(one)).toBe(200)
   await hears(user, ...totals(3))
 
@@ -50,13 +51,16 @@ test.concurrent('a dialogue runs against telegram-test-api, a server that we did
   await rig.reference({ TELEGRAM_API_ROOT: server.config.apiURL }).running()
   const client = server.getClient(rig.emulator.token)
   const messages = () => server.storage.botMessages.map(({ message }) => message)
-  const replies = () => expect.poll(() => messages().map(({ text }) => text), { timeout: 60_000 })
+  const replies = async (count: number) => {
+    await until('the bot has replied', async () => messages().length >= count)
+    return messages().map(({ text }) => text)
+  }
 
   await client.sendCommand(client.makeCommand('/register'))
   for (const text of ['Ann', '30']) await client.sendMessage(client.makeMessage(text))
-  await replies().toEqual(['Name?', 'Age?', 'Plan?'])
+  expect(await replies(3)).toEqual(['Name?', 'Age?', 'Plan?'])
   const markup = messages().at(-1)?.reply_markup as { inline_keyboard: { text: string; callback_data: string }[][] }
   const pro = markup.inline_keyboard.flat().find(({ text }) => text === 'Pro')
   await client.sendCallback(client.makeCallbackQuery(pro?.callback_data ?? ''))
-  await replies().toEqual(['Name?', 'Age?', 'Plan?', 'Registered Ann, 30, Pro.'])
+  expect(await replies(4)).toEqual(['Name?', 'Age?', 'Plan?', 'Registered Ann, 30, Pro.'])
 })

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { until } from '../support/redis-server.ts'
 import { countUp, hears, PATIENT, Rig, STORES, say, totals, type User } from './rig.ts'
 
 test.concurrent.for(STORES)('two workers on %s share the work, and one polls', async (store, { onTestFinished }) => {
@@ -67,7 +68,7 @@ test.concurrent('roles split the work, and /cancel aborts a task on another work
   const intake = await rig.worker({ ROLE: 'intake' }).running()
   const user = rig.emulator.user()
   say(user, '/who', '/watch')
-  await expect.poll(() => rig.emulator.updates.pending, { timeout: 60_000 }).toEqual([])
+  await until('the updates are confirmed', async () => rig.emulator.updates.pending.length === 0)
   expect(await rig.inStore((inside) => inside.backlog())).toMatchObject({ waiting: 1, leased: 0 })
 
   const runner = await rig.worker({ ROLE: 'worker', NAME: 'runner' }).prints('The task has started')
