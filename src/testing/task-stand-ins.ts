@@ -49,7 +49,7 @@ export class TaskStandIns {
     const advice =
       this.#choose(name) === 'hold'
         ? `Held now: ${[...this.#held.values()].join(', ') || 'none'}.`
-        : `Give createTestBot the option tasks: { ${name}: 'hold' }.`
+        : `Give createTestBot the option tasks: { '${name}': 'hold' }.`
     throw new Error(`No task "${name}" is being held${userId === undefined ? '' : ' for that user'}. ${advice}`)
   }
 

@@ -18,7 +18,7 @@ function cover<Given>(name: string, bot: Bot<Given>, options: GeneratedTestOptio
 }
 
 cover('reference', createReferenceBot({ token: undefined }), {
-  allow: [{ check: 'error', message: 'After /boom the bot threw: Boom' }],
+  allow: [{ check: 'error', message: /\/boom.* the bot threw: Boom$/ }],
 })
 
 cover('group', group)

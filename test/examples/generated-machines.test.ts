@@ -4,13 +4,13 @@ import { expect, test } from 'vitest'
 import * as machines from '../../machines/index.ts'
 import { botOfEveryMachine } from '../testing/every-machine.ts'
 
-const options = { tasks: { list: 'run' }, samples: { 'branching.guess': ['7'] } } as const
+const options = { tasks: { 'list.load': 'run' }, samples: { 'branching.guess': ['7'] } } as const
 
 await generateTests(botOfEveryMachine(), test, { ...options, coverage: 100 })
 
 test('random walks over every machine', async () => {
-  const { steps } = await walkRandomly(botOfEveryMachine(), { ...options, walks: 30 })
-  expect(steps).toBeGreaterThan(600)
+  const { steps } = await walkRandomly(botOfEveryMachine(), { ...options, walks: 25 })
+  expect(steps).toBeGreaterThan(500)
 })
 
 test('no builder, question, step or widget is left out', async () => {

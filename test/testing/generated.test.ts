@@ -205,7 +205,7 @@ test('a task is never run unless asked for, and its results can be listed or wor
     {},
     { quote },
   )
-  expect((await failuresOf(botWith(machine)))[0]?.message).toContain('pass the option tasks: { quote: [value] }')
+  expect((await failuresOf(botWith(machine)))[0]?.message).toContain("pass the option tasks: { 'quote': [value] }")
   await expectFullyCovered(machine, { tasks: { quote: [{ price: 1 }, { price: 101 }] } })
   expect(
     await missedIn(machine, { tasks: { quote: async ({ input }: TaskArgs<number>) => ({ price: input * 100 }) } }),

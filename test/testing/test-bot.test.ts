@@ -168,5 +168,5 @@ test('mistakes in a test are named', async () => {
   await expect(createTestBot(shopBot(), { tasks: { charge: 5 as never } })).rejects.toThrow('"tasks.charge" is wrong')
   const bot = await createTestBot(shopBot())
   await expect(bot.user().presses('Pay')).rejects.toThrow('sees no button [Pay]')
-  expect(() => bot.task('charge')).toThrow("tasks: { charge: 'hold' }")
+  expect(() => bot.task('charge')).toThrow("tasks: { 'charge': 'hold' }")
 })

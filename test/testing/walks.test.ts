@@ -1,6 +1,6 @@
 import { button, keyboard, reply, send } from 'statechat'
 import { createTestBot, walkRandomly } from 'statechat/testing'
-import { expect, test } from 'vitest'
+import { expect, test, vi } from 'vitest'
 import { assign } from 'xstate'
 import { botWith, chart, end, failuresOf } from './support.ts'
 
@@ -114,4 +114,14 @@ test('a variable that all users share needs two of them', async () => {
 
 test('wrong options are refused', async () => {
   await expect(walkRandomly(basketBot(), { users: 0 })).rejects.toThrow('The option "users" is 0')
+})
+
+test('importing statechat/testing does not load fast-check, and a walk without it says what to install', async () => {
+  vi.resetModules()
+  vi.doMock('fast-check', () => {
+    throw new Error('Not installed')
+  })
+  const testing = await import('statechat/testing')
+  await expect(testing.walkRandomly(basketBot())).rejects.toThrow('npm install --save-dev fast-check')
+  vi.doUnmock('fast-check')
 })

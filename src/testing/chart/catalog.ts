@@ -19,6 +19,13 @@ export const transitionsOf = (state: AnyStateNode): AnyTransitionDefinition[] =>
   ...(state.always ?? []),
 ]
 
+export const descriptorsOf = (states: readonly AnyStateNode[]): string[] =>
+  states.flatMap(({ transitions }) => [...transitions.keys()])
+
+/** Whether any of the states has a transition for this type of event, whatever its guard says. */
+export const takes = (states: readonly AnyStateNode[], type: string): boolean =>
+  descriptorsOf(states).some((it) => it === type || (it.endsWith('*') && `${type}.`.startsWith(it.slice(0, -1))))
+
 /** The state, and those below it that entering it enters. */
 export function enteredWith(state: AnyStateNode): AnyStateNode[] {
   const inner = state.type === 'parallel' ? childStates(state) : state.type === 'compound' ? state.initial.target : []

@@ -8,7 +8,7 @@ import type { CompiledRoutes } from '../../routing/index.ts'
 import { isPromiseLogic, logicAt, runsAsTask } from '../../runtime/actor/logic.ts'
 import { checkKeys } from '../emulator/checks.ts'
 import { type Allowance, type Check, isAllowed } from './allowances.ts'
-import { catalogOf, isState, statesAbove, statesBelow, transitionsOf } from './catalog.ts'
+import { catalogOf, descriptorsOf, isState, statesAbove, statesBelow, takes, transitionsOf } from './catalog.ts'
 import { actionsOf, guardsIn, referenceOf, resolve } from './implementations.ts'
 import { nameOf, stateOf } from './names.ts'
 import { ruledOut, statesReachedFrom } from './reach.ts'
@@ -24,12 +24,6 @@ export interface Finding {
 }
 
 type Found = readonly [check: Check, state: AnyStateNode, message: string]
-
-const descriptorsOf = (states: readonly AnyStateNode[]): string[] =>
-  states.flatMap(({ transitions }) => [...transitions.keys()])
-
-export const takes = (states: readonly AnyStateNode[], type: string): boolean =>
-  descriptorsOf(states).some((it) => it === type || (it.endsWith('*') && `${type}.`.startsWith(it.slice(0, -1))))
 
 function unreachable(machine: AnyStateMachine): Found[] {
   const parts = ruledOut(machine)

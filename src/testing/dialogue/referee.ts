@@ -5,7 +5,7 @@ import type { EmulatedChat, EmulatorCall } from '../emulator/index.ts'
 import { failureIn } from './failure.ts'
 import { abridged } from './narration.ts'
 import type { Happening, Player } from './player.ts'
-import { describeStep, messageOf } from './step.ts'
+import { describeStep, messageOf, type Step } from './step.ts'
 
 /** What an assertion sees after a step. */
 export interface Moment<Context = unknown> {
@@ -54,7 +54,7 @@ export class Referee {
   /** Those whose input started a task and has had no answer yet. */
   readonly #waiting = new Set<number>()
   #pressesSeen = 0
-  #wasHurried = false
+  readonly #hurried: Step[] = []
 
   constructor(player: Player, rules: Rules) {
     this.#player = player
@@ -70,13 +70,17 @@ export class Referee {
   async judge(happening: Happening): Promise<void> {
     const { step, before, after, calls, problems } = happening
     // What steps in a hurry bring about comes all together, and cannot be told apart.
-    const isMixed = this.#wasHurried
-    this.#wasHurried = step.hurried === true
-    if (step.hurried) return
+    if (step.hurried) return void this.#hurried.push(step)
+    const steps = [...this.#hurried.splice(0), step]
     const states = statesOf(before ?? after)
     const hint = hintFor(happening)
     for (const { error } of problems.filter(({ kind }) => ERRORS.includes(kind)))
-      this.complain('error', states, `After ${describeStep(step)} the bot threw: ${messageOf(error)}${hint}`, error)
+      this.complain(
+        'error',
+        states,
+        `After ${steps.map(describeStep).join(' and ')} the bot threw: ${messageOf(error)}${hint}`,
+        error,
+      )
     for (const { method, error } of calls.filter(isRefused))
       this.complain('refused-call', states, `Telegram would refuse ${method}: ${error?.description}`)
     const unanswered = this.#player.rig.emulator.unansweredPresses.slice(this.#pressesSeen)
@@ -92,7 +96,7 @@ export class Referee {
       if (piece) this.complain('broken-text', states, `The user reads "${piece}" in "${abridged(text)}".${hint}`)
     }
     const silence = this.#silenceIn(happening)
-    if (silence && !isMixed && !happening.turns.some(({ failure }) => failure))
+    if (silence && steps.length === 1 && !happening.turns.some(({ failure }) => failure))
       this.complain('no-reply', states, silence)
     if (after) await this.#assert(happening, after)
   }
@@ -154,7 +158,7 @@ const isRefused = ({ outcome, error }: EmulatorCall): boolean =>
 /** Says so when the cause may be that the test knew no better value. */
 function hintFor({ step }: Happening): string {
   if ('output' in step && step.output === undefined)
-    return `\nThe task ended with undefined. If it gives a value, pass the option tasks: { ${step.task}: [value] }, or tasks: 'run'.`
+    return `\nThe task ended with undefined. If it gives a value, pass the option tasks: { '${step.task}': [value] }, or tasks: 'run'.`
   if ('starts' in step && step.input === undefined)
     return `\nNo route was found that starts this flow. Pass the option starts: { '${step.starts}': ['/command'] }, or [{ input }].`
   return ''

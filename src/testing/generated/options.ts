@@ -2,6 +2,7 @@ import type { AnyStateMachine } from 'xstate'
 import type { Bot } from '../../bot/bot.ts'
 import { INTERNALS } from '../../bot/internals.ts'
 import type { CompiledRoutes } from '../../routing/index.ts'
+import { isMachine, logicAt } from '../../runtime/actor/logic.ts'
 import { type Allowance, PLAYED_CHECKS, STATIC_CHECKS } from '../chart/allowances.ts'
 import { catalogOf } from '../chart/catalog.ts'
 import type { Troupe } from '../dialogue/player.ts'
@@ -85,10 +86,11 @@ function checkOptions(options: GeneratedTestOptions, flows: readonly AnyStateMac
   const { samples = {}, states = {}, starts = {}, allow = [], limits = {}, coverage = 0 } = options
   const tasks = options.tasks === 'run' ? {} : (options.tasks ?? {})
   const all = flows.flatMap((flow) => catalogOf(flow).states)
-  const taskNames = all.flatMap(({ invoke, machine }) => [
-    ...invoke.map(({ src }) => src),
-    ...Object.keys(machine.implementations.actors),
-  ])
+  const taskNames = all.flatMap(({ invoke, machine }) =>
+    [...invoke.map(({ src }) => String(src)), ...Object.keys(machine.implementations.actors)].filter(
+      (name) => !isMachine(logicAt(machine, name)),
+    ),
+  )
   const among = (what: string, names: readonly unknown[], valid: readonly unknown[]): void => {
     for (const name of names) checkChoice(what, name, [...new Set(valid)])
   }

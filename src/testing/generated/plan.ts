@@ -65,20 +65,14 @@ export function sortParts(
 function nameOfTour({ rest }: Tour): string {
   const steps = rest.slice(0, STEPS_IN_A_NAME).map(({ move }) => describeStep(move.step))
   const more = rest.length > steps.length ? ` and ${rest.length - steps.length} more` : ''
-  const { to, error } = rest.at(-1) as Edge
   const [from] = (rest[0] as Edge).from.states
-  const [state] = to.states
-  const outcome =
-    error !== undefined
-      ? 'throws'
-      : to.ended
-        ? state === from
-          ? 'ends'
-          : `ends in ${state}`
-        : state === from
-          ? 'stays'
-          : `goes to ${state}`
-  return `${from}: ${steps.join(', ')}${more}: ${outcome}`
+  return `${from}: ${steps.join(', ')}${more}: ${outcomeOf(rest.at(-1) as Edge, from)}`
+}
+
+function outcomeOf({ to: { states, ended }, error }: Edge, from: string | undefined): string {
+  if (error !== undefined) return 'throws'
+  if (states[0] === from) return ended ? 'ends' : 'stays'
+  return `${ended ? 'ends in' : 'goes to'} ${states[0]}`
 }
 
 async function search(

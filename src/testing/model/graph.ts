@@ -1,6 +1,6 @@
 import type { AnyTransitionDefinition } from 'xstate'
 import type { OutgoingCall } from '../../message/outgoing.ts'
-import { activeIn, type Catalog, catalogOf, innermostOf } from '../chart/catalog.ts'
+import { activeIn, type Catalog, catalogOf, innermostOf, takes } from '../chart/catalog.ts'
 import { BROKEN_TEXT, textsOf } from '../dialogue/referee.ts'
 import { messageOf } from '../dialogue/step.ts'
 import { apply, followUp, noteSpokenTo, TooLong } from './apply.ts'
@@ -31,6 +31,9 @@ export interface Edge {
   /** What it threw. */
   readonly error: string | undefined
 }
+
+/** Where a step ends whose last update, such as a receipt, went on to the handlers: the chart cannot tell what follows. */
+export const WITH_HANDLERS = 'with the handlers'
 
 const over = (control: string, states: readonly string[]): Situation => ({
   control,
@@ -114,9 +117,9 @@ export class Graph {
       if (reception !== 'taken') return reception === 'passed' && rank === 'probe' ? edge(from) : undefined
       if (rank === 'guess' && calls.flatMap(textsOf).some((text) => BROKEN_TEXT.test(text))) return undefined
       const to = this.situationOf(simulation)
-      // A user who has blocked the bot is gone, and what a handler makes of a receipt is beyond the chart.
-      const isLast = !to.ended && (does === 'blocks' || simulation.hasPassed)
-      return edge(isLast ? over('beyond', to.states) : to)
+      if (to.ended) return edge(to)
+      if (does === 'blocks') return edge(over('blocked', to.states))
+      return edge(simulation.hasPassed ? over(WITH_HANDLERS, to.states) : to)
     } catch (error) {
       if (error instanceof TooLong || rank === 'guess') return undefined
       return edge(over('error', from.states), messageOf(error))
@@ -133,9 +136,7 @@ export class Graph {
 /** The same move again, for each call whose refusal the flow listens to. */
 function refusalsOf({ move, calls }: Edge, catalog: Catalog): Move[] {
   return calls.flatMap(({ method, notify }, index) => {
-    const isHeard = (descriptor: string): boolean => descriptor === `unsent.${notify}` || descriptor === 'unsent.*'
-    if (notify === undefined || !catalog.states.some(({ transitions }) => [...transitions.keys()].some(isHeard)))
-      return []
+    if (notify === undefined || !takes(catalog.states, `unsent.${notify}`)) return []
     const skip = calls.slice(0, index).filter((call) => call.method === method).length
     return {
       rank: 'spare',

@@ -3,9 +3,8 @@ import { CONTENT_KINDS } from '../../chart/events.ts'
 import { flowSettingsOf } from '../../chart/flow.ts'
 import { DEFAULT_TASK_TIMEOUT_MS, taskDefinitionOf } from '../../chart/task.ts'
 import { isPromiseLogic } from '../../runtime/actor/logic.ts'
-import { activeIn, catalogOf } from '../chart/catalog.ts'
+import { activeIn, catalogOf, descriptorsOf, takes } from '../chart/catalog.ts'
 import { actionsOf, resolve } from '../chart/implementations.ts'
-import { takes } from '../chart/static-checks.ts'
 import { ATTACHMENTS, type Step } from '../dialogue/step.ts'
 import { isKnownKind } from '../emulator/updates/kinds.ts'
 import { DEFAULT_TASK_FAILURE } from '../task-stand-ins.ts'
@@ -37,6 +36,9 @@ export interface Repertoire {
 const move = (rank: Move['rank'], step: Step, id = JSON.stringify(step, withBigints)): Move => ({ step, id, rank })
 const withBigints = (_key: string, value: unknown): unknown => (typeof value === 'bigint' ? `${value}n` : value)
 
+/** The id of the wait until the conversation expires. */
+export const EXPIRY = 'expiry'
+
 const CHAT_EVENT = /^(\*$|xstate\.|(button|command|sent|unsent)\.|(text|album|blocked|back|cancel|expired|progress)$)/
 const DEEDS = { edits: 'edited_message', reacts: 'message_reaction', votes: 'poll_answer', blocks: 'blocked' } as const
 
@@ -58,10 +60,16 @@ function isInner(flow: AnyStateMachine, type: string): boolean {
   return source.includes(`type:"${type}"`)
 }
 
-function messages({ setting }: Simulation, states: readonly AnyStateNode[], given: Repertoire['samples']): Move[] {
+function messages(
+  { setting, around }: Simulation,
+  states: readonly AnyStateNode[],
+  given: Repertoire['samples'],
+): Move[] {
   const samples = states.map(samplesOf)
-  const own = states.flatMap(({ id }) => (Object.hasOwn(given, id) ? (given[id] ?? []) : []))
-  const named = states.flatMap(({ transitions }) => [...transitions.keys()])
+  const own = states
+    .flatMap(({ id }) => (Object.hasOwn(given, id) ? (given[id] ?? []) : []))
+    .filter((it) => typeof it === 'string' || !('presses' in it) || keyLabelled(around.panels, it.presses))
+  const named = descriptorsOf(states)
   const commands = named
     .filter((type) => type.startsWith('command.'))
     .map((type) => `/${type.slice(8).replace('*', 'other')}`)
@@ -139,7 +147,7 @@ function waits(simulation: Simulation): Move[] {
     const logic = live.tasks.get(actor) as AnyActorLogic
     return isPromiseLogic(logic) ? run.startedAt + (taskDefinitionOf(logic)?.timeoutMs ?? DEFAULT_TASK_TIMEOUT_MS) : []
   })
-  const times = { timer: Math.min(...live.timers.map(({ due }) => due)), expiry: around.expiresAt }
+  const times = { timer: Math.min(...live.timers.map(({ due }) => due)), [EXPIRY]: around.expiresAt }
   return Object.entries(times).flatMap(([id, time]) =>
     time !== undefined && time < Math.min(...deadlines)
       ? move('due', { waits: Math.max(0, time - around.now) }, id)
@@ -175,6 +183,8 @@ export function movesIn(simulation: Simulation, { samples, oracle, buttons }: Re
     ...byOther.map(({ step, role }) => ({ ...move('spare', { ...step, by: 1 }), role })),
   ]
   const unique = new Map<string, Move>()
-  for (const it of moves) if (!unique.has(it.id) || it.rank === 'probe') unique.set(it.id, it)
+  for (const it of moves)
+    if (!unique.has(it.id) || it.rank === 'probe' || (it.rank === 'due' && unique.get(it.id)?.rank === 'spare'))
+      unique.set(it.id, it)
   return [...unique.values()]
 }

@@ -150,7 +150,8 @@ export async function explore(
         for (const part of edge.covers) missing.delete(part)
       }
     } while ((await graph.repertoire.oracle.catchUp()) && !isStopped)
-    if (isStopped || missing.size === 0 || !sieve.hasPruned) break
+    if (isStopped) return { ways, edges: [...edges], cutShort: width === 0 || missing.size > 0 }
+    if (missing.size === 0 || !sieve.hasPruned) break
   }
-  return { ways, edges: [...edges], cutShort: isStopped && (missing.size > 0 || wanted.length === 0) }
+  return { ways, edges: [...edges], cutShort: false }
 }

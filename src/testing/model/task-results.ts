@@ -33,7 +33,7 @@ export class TaskOracle {
   /** Undefined until `catchUp` has run. */
   resultsOf({ name, args, states }: Wanted): readonly unknown[] | undefined {
     const given = this.#given === 'run' ? 'run' : Object.hasOwn(this.#given, name) ? this.#given[name] : undefined
-    // A widget's task has the widget's name.
+    // A child machine may go by the same name as its task.
     const owners = states.filter(({ machine }) => logicAt(machine, name) && !isMachine(logicAt(machine, name)))
     const invoker = owners.find(({ invoke }) => invoke.some(({ src }) => src === name)) ?? owners[0]
     if (given === undefined) return invoker?.meta?.outputs ?? [undefined]

@@ -1,4 +1,5 @@
-import type { Edge, Graph, Situation } from './graph.ts'
+import { type Edge, type Graph, type Situation, WITH_HANDLERS } from './graph.ts'
+import { EXPIRY } from './moves.ts'
 import type { Exploration } from './search.ts'
 
 /** A way through a flow. `lead` only gets there, and `rest` is what it is played for. */
@@ -15,13 +16,18 @@ const stays = ({ from, to }: Edge): boolean => from.control === to.control
 const kindOf = (edge: Edge): string =>
   stays(edge) ? 'stay' : edge.error === undefined ? (edge.move.role ?? 'on') : 'error'
 
-const goalOf = ({ from, move, taken, error }: Edge): string => [from.states[0], move.id, taken, error].join('\n')
+/** Expiry is the same in every state that does nothing of its own about it. */
+const goalOf = ({ from, move, taken, error }: Edge): string =>
+  [move.id === EXPIRY ? '' : from.states[0], move.id, taken, error].join('\n')
 
 /** The move that leads from each state towards the flow's own end. */
 function signposts(edges: readonly Edge[]): Map<string, string> {
   const signs = new Map<string, string>()
-  const onward = edges.filter((edge) => kindOf(edge) === 'on')
-  for (const usable of [onward.filter(({ move }) => !('waits' in move.step || 'error' in move.step)), onward]) {
+  const onward = edges.filter((edge) => kindOf(edge) === 'on' && edge.move.rank !== 'guess' && edge.move.id !== EXPIRY)
+  for (const usable of [
+    onward.filter(({ move }) => !('waits' in move.step || 'error' in move.step || 'event' in move.step)),
+    onward,
+  ]) {
     for (let size = -1; size < signs.size; ) {
       size = signs.size
       const arriving = usable.filter(({ to }) => to.ended || signs.has(to.control))
@@ -32,9 +38,10 @@ function signposts(edges: readonly Edge[]): Map<string, string> {
 }
 
 /** The situations from which no move leads to an end, one for each state. */
-export function trapsIn({ edges, ways }: Exploration): Situation[] {
+export function trapsIn({ edges, ways, cutShort }: Exploration): Situation[] {
+  if (cutShort) return []
   const explored = new Set(edges.map(({ from }) => from.control))
-  const free = new Set<string>()
+  const free = new Set([WITH_HANDLERS])
   const isFree = (to: Situation): boolean =>
     to.ended || free.has(to.control) || (!!to.memory && !explored.has(to.control))
   for (let size = -1; size < free.size; ) {
@@ -97,7 +104,7 @@ export async function toursOf(graph: Graph, exploration: Exploration, played: Pl
       // An odd answer often does its harm only in the last message, so a tour goes on to the end.
       if (!edge && kind === 'on' && signs.has(at.control) && !signposted.has(at.control)) {
         signposted.add(at.control)
-        ;[edge] = await next(at, [signs.get(at.control)])
+        edge = (await next(at, [signs.get(at.control)]))[0]
       }
       if (!edge) break
       open.delete(goalOf(edge))

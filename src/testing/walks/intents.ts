@@ -1,5 +1,5 @@
 import type { Message } from 'grammy/types'
-import { activeIn } from '../chart/catalog.ts'
+import { activeIn, descriptorsOf } from '../chart/catalog.ts'
 import type { Player } from '../dialogue/player.ts'
 import { ATTACHMENTS, type Step } from '../dialogue/step.ts'
 import type { Opening } from '../generated/openings.ts'
@@ -50,7 +50,7 @@ async function waysOn({ subject, oracle }: Field, player: Player, by: number): P
   const report = player.conversationOf(person)
   if (!report || report.ended) return []
   const states = activeIn(report.snapshot)
-  const types = states.flatMap(({ transitions }) => [...transitions.keys()])
+  const types = descriptorsOf(states)
   const own = Object.entries(subject.options.samples ?? {}).flatMap(([id, list]) =>
     states.some((it) => it.id === id) ? list : [],
   )
