@@ -1,13 +1,20 @@
-import { execFile } from 'node:child_process'
+import { execFile, spawn } from 'node:child_process'
+import { once } from 'node:events'
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { pathToFileURL } from 'node:url'
-import { ROOT } from '../support/process.ts'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import { vi } from 'vitest'
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url))
+export const PATIENCE = { timeout: 120_000 }
 
 const { devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
 
-/** Without what `npm test` and vitest say about this checkout, and without a token. As variables, the settings also reach npm's own install in a git clone. */
-export const ENV = {
+/**
+ * Without what `npm test` and vitest say about this checkout, and without a token. As variables, npm's settings also
+ * reach the install that it runs in a git clone.
+ */
+const ENV = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(
       ([name]) =>
@@ -38,6 +45,25 @@ export async function run(cwd, command, ...args) {
   const { code, out, err } = await attempt(cwd, command, ...args)
   if (code !== 0) throw new Error(`${command} ${args.join(' ')} ended with ${code}:\n${out}\n${err}`)
   return out
+}
+
+/** Starts a program that goes on running. `end` sends a signal, and gives the exit code. */
+export function serve(cwd, command, args, env = {}) {
+  const child = spawn(command, args, { cwd, env: { ...ENV, ...env } })
+  const exited = once(child, 'exit')
+  let output = ''
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text))
+  return {
+    async prints(pattern) {
+      await vi.waitUntil(() => pattern.test(output) || child.exitCode !== null, PATIENCE).catch(() => {})
+      if (!pattern.test(output)) throw new Error(`${command} never wrote ${pattern}:\n${output}`)
+      return pattern.exec(output)[0]
+    },
+    async end(signal) {
+      child.kill(signal)
+      return (await exited)[0]
+    },
+  }
 }
 
 /** The project as it would be if all were committed now, in a repository of its own. */

@@ -1,17 +1,13 @@
-import { spawn } from 'node:child_process'
-import { once } from 'node:events'
 import { existsSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { createEmulator } from 'statechat/testing'
 import { afterAll, beforeAll, describe, test, vi } from 'vitest'
 import { drive, launchBrowser } from '../playground/browser.ts'
-import { BotProcess, ROOT } from '../support/process.ts'
-import { attempt, copySource, ENV, gitUrlOf, install, pack, run, typeErrors } from './install.ts'
+import { attempt, copySource, gitUrlOf, install, PATIENCE, pack, ROOT, run, serve, typeErrors } from './install.ts'
 
 // Each test waits for the install that it needs, and a loaded machine can make that slow.
 vi.setConfig({ testTimeout: 480_000, hookTimeout: 480_000, maxConcurrency: 10 })
-const PATIENCE = { timeout: 120_000 }
 
 const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
 const sample = /^```ts\n(.*?)^```$/ms.exec(readFileSync(join(ROOT, 'README.md'), 'utf8'))[1]
@@ -58,9 +54,10 @@ describe.concurrent('outside the checkout', () => {
       expect(source.match(/createBot\(.*/g)).toEqual([expect.stringContaining(`({ apiRoot: '${apiRoot}',`)])
       writeFileSync(join(folder, 'running.ts'), source)
       const start = async () => {
-        const bot = new BotProcess('running.ts', { BOT_TOKEN: emulator.token, TELEGRAM_API_ROOT: apiRoot }, folder)
-        onTestFinished(() => bot.kill())
-        return bot.running()
+        const bot = serve(folder, process.execPath, ['--import', 'tsx', 'running.ts'], { BOT_TOKEN: emulator.token })
+        onTestFinished(() => bot.end('SIGKILL'))
+        await bot.prints(/The bot is running/)
+        return bot
       }
       const user = emulator.user()
       const says = (text, answer) => user.says(text) && user.chat.waitFor(answer, PATIENCE)
@@ -69,12 +66,12 @@ describe.concurrent('outside the checkout', () => {
       await says('/ping', 'pong')
       await says('/register', 'Name?')
       await says('Ann', 'Age?')
-      await first.kill()
+      await first.end('SIGKILL')
       const second = await start()
       await says('30', 'Plan?')
       user.presses('Pro')
       await user.chat.waitFor('Registered Ann, 30, Pro.', PATIENCE)
-      expect(await second.terminate()).toMatchObject({ code: 0 })
+      expect(await second.end('SIGTERM')).toBe(0)
       expect(existsSync(join(folder, 'statechat.sqlite'))).toBe(true)
     },
   )
@@ -159,14 +156,9 @@ describe.concurrent('outside the checkout', () => {
     onTestFinished,
   }) => {
     const folder = await projects.initialised
-    const dev = spawn(statechat(folder), ['dev', 'bot.ts', '--port', '0', '--no-open'], { cwd: folder, env: ENV })
-    const exited = once(dev, 'exit')
-    onTestFinished(() => void dev.kill('SIGKILL'))
-    let output = ''
-    for (const stream of [dev.stdout, dev.stderr]) stream.on('data', (text) => (output += text))
-    await vi.waitUntil(() => output.includes('Ctrl+C') || dev.exitCode !== null, PATIENCE)
-    expect(output).toMatch(/http:\/\/127\.0\.0\.1:\d+/)
-    const [url] = /http:\S+/.exec(output)
+    const dev = serve(folder, statechat(folder), ['dev', 'bot.ts', '--port', '0', '--no-open'])
+    onTestFinished(() => dev.end('SIGTERM'))
+    const url = await dev.prints(/http:\/\/127\.0\.0\.1:\d+\//)
     const browser = await launchBrowser()
     onTestFinished(() => browser.close())
     const page = await browser.newPage()
@@ -177,8 +169,7 @@ describe.concurrent('outside the checkout', () => {
     await playground.say('/register')
     await vi.waitFor(async () => expect(await playground.replies()).toEqual(['Name?']), PATIENCE)
     await vi.waitFor(async () => expect(await playground.litStates()).not.toEqual([]), PATIENCE)
-    dev.kill('SIGINT')
-    expect(await exited).toEqual([0, null])
+    expect(await dev.end('SIGINT')).toBe(0)
     expect(existsSync(join(folder, 'statechat.sqlite'))).toBe(false)
   })
 })
