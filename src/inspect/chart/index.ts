@@ -1,3 +1,2 @@
 export { graphOf } from './graph.ts'
-export type { ChartGraph, ChartState, ChartTransition } from './model.ts'
 export { chartSvg } from './svg.ts'
