@@ -178,6 +178,26 @@ describe('races that no scenario reaches', () => {
     }
   })
 
+  test('an entry is not blamed for workers that only froze', async () => {
+    let tries = 0
+    const createBot = () =>
+      createSimulatedBot().command('report', async ({ services }) => {
+        tries++
+        await services.work(2000)
+        return 'Ready.'
+      })
+    const { world, ann } = await open({ workers: 1 }, createBot)
+    ann.says('/report')
+    for (let frozen = 0; frozen < 4; frozen++) {
+      await world.until(() => tries > frozen)
+      for (const worker of world.workers) worker.freeze(9000)
+      world.addWorker()
+    }
+    await world.settle()
+    expect(await world.deadLetters()).toEqual([])
+    expect(ann.chat.replies).toEqual(['Ready.'])
+  })
+
   test('an outage does not use up the time of a turn that waits for the store', async () => {
     const createBot = () =>
       createSimulatedBot().command('direct', async (ctx) => {
