@@ -3,7 +3,7 @@ import type { Moment } from 'statechat/testing'
 import { expect, test } from 'vitest'
 import { type AnyStateMachine, assign } from 'xstate'
 import { z } from 'zod'
-import { botWith, chart, end, failuresOf } from './support.ts'
+import { botWith, chart, end, failuresOf, runPasted } from './support.ts'
 
 async function expectCaught(
   given: Parameters<typeof failuresOf>,
@@ -14,6 +14,8 @@ async function expectCaught(
   const [failure] = await failuresOf(...given)
   expect(failure).toMatchObject({ check, state })
   for (const part of parts) expect(failure?.message).toMatch(part)
+  if (!failure || failure.message.includes('toMatchInlineSnapshot') || check === 'coverage') return
+  await expect(runPasted(failure.message, given[0])).rejects.toMatchObject({ name: 'AssertionError' })
 }
 
 /** A flow of one question, which answers the text with `answer`. */

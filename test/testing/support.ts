@@ -1,5 +1,6 @@
 import { type Bot, type ChatEvent, createBot, reply } from 'statechat'
-import { type GeneratedTestOptions, runGeneratedTests } from 'statechat/testing'
+import { createTestBot, type GeneratedTestOptions, runGeneratedTests } from 'statechat/testing'
+import { expect } from 'vitest'
 import { type AnyStateMachine, setup } from 'xstate'
 
 /** A bot that starts the flow on `/go`, and answers what nothing takes. */
@@ -21,6 +22,13 @@ export async function failuresOf(
 ) {
   const { results } = await runGeneratedTests(bot, options)
   return results.flatMap(({ failure }) => failure ?? [])
+}
+
+/** Runs the test that a failure's message offers for pasting. */
+export function runPasted(message: string, bot: unknown): Promise<void> {
+  const code = (/^test\(.*?^\}\)/ms.exec(message)?.[0] ?? '').replace(": import('grammy/types').Message[]", '')
+  const paste = new Function('test', 'expect', 'createTestBot', 'bot', `return ${code}`)
+  return paste((_name: string, run: () => unknown) => run(), expect, createTestBot, bot)
 }
 
 /** Stands for a runner's `test`, and runs what was registered. Gives each test's name and its error's message. */

@@ -1,8 +1,8 @@
 import { button, keyboard, reply, send } from 'statechat'
-import { createTestBot, walkRandomly } from 'statechat/testing'
+import { walkRandomly } from 'statechat/testing'
 import { expect, test, vi } from 'vitest'
 import { assign } from 'xstate'
-import { botWith, chart, end, failuresOf } from './support.ts'
+import { botWith, chart, end, failuresOf, runPasted } from './support.ts'
 
 const messageOf = (walking: Promise<unknown>) =>
   walking.then(
@@ -69,10 +69,7 @@ test('an outdated button, which no generated path presses, shrinks to three step
   `)
   expect(await messageOf(walkRandomly(basketBot()))).toBe(message)
 
-  const code = (/^test\(.*?^\}\)/ms.exec(message)?.[0] ?? '').replace(": import('grammy/types').Message[]", '')
-  const paste = new Function('test', 'expect', 'createTestBot', 'bot', `return ${code}`)
-  const pasted = paste((_name: string, run: () => unknown) => run(), expect, createTestBot, basketBot())
-  await expect(pasted).rejects.toThrow('No such item')
+  await expect(runPasted(message, basketBot())).rejects.toThrow('No such item')
 })
 
 test('a variable that all users share needs two of them', async () => {
