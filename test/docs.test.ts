@@ -12,17 +12,20 @@ test('every TypeScript sample in the docs compiles by itself', () => {
   mkdirSync('node_modules/.cache', { recursive: true })
   const folder = mkdtempSync('node_modules/.cache/samples-')
   onTestFinished(() => rmSync(folder, { recursive: true }))
+  writeFileSync(join(folder, 'package.json'), '{ "type": "module" }')
   const files = []
   for (const page of pages) {
     const text = readFileSync(page, 'utf8')
     for (const { 1: code, index } of text.matchAll(/^ *```(?:ts|typescript)\n(.*?)^ *```$/gms)) {
-      files.push(`${page.replace(/\W/g, '_')}_line_${text.slice(0, index).split('\n').length}.mts`)
-      writeFileSync(join(folder, files.at(-1)), `${code}\nexport {}\n`)
+      const name = /^\/\/ ([\w.]+\.ts)\n/.exec(code)?.[1] ?? `line-${text.slice(0, index).split('\n').length}.ts`
+      files.push(join(page, name))
+      mkdirSync(join(folder, page), { recursive: true })
+      writeFileSync(join(folder, page, name), `${code}\nexport {}\n`)
     }
   }
   const config = {
     extends: resolve('tsconfig.json'),
-    compilerOptions: { erasableSyntaxOnly: false },
+    compilerOptions: { erasableSyntaxOnly: false, declaration: false },
     files,
     include: [],
   }

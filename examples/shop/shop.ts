@@ -1,7 +1,7 @@
 import { button, type ChatEvent, defineFlow, fmt, keyboard, reply, send, type TaskArgs, task } from 'statechat'
 import { assign, setup } from 'xstate'
 import { type Cart, invoiceFor, withQuantity } from './cart.ts'
-import * as screens from './screens.ts'
+import { cart, departments, destination, products, quantity } from './screens.ts'
 import type { Department, Destination, Order, Product, Services } from './warehouse.ts'
 
 interface Context {
@@ -34,7 +34,7 @@ function known<Value>(value: Value | undefined): Value {
 
 const machine = setup({
   types: { context: {} as Context, events: {} as ChatEvent | OutsideEvent },
-  actors: { ...screens, placeOrder },
+  actors: { departments, products, quantity, cart, destination, placeOrder },
 }).createMachine({
   id: 'shop',
   context: { cart: [], parcels: [], anew: true, department: 'green' },

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { Console } from 'node:console'
-import { loadBot } from './load/index.ts'
+import { loadBot } from '../inspect/load.ts'
 import { runCli } from './program.ts'
 
 const { stdin, stdout, stderr } = process

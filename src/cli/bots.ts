@@ -2,6 +2,7 @@ import { statSync } from 'node:fs'
 import type { Bot } from '../bot/bot.ts'
 import { INTERNALS } from '../bot/internals.ts'
 import type { Settings } from '../bot/settings.ts'
+import { agreeable } from '../inspect/agreeable.ts'
 import { sqliteStore } from '../store/sqlite/index.ts'
 import type { SqliteStore } from '../store/sqlite/store.ts'
 import type { Transport } from '../telegram/transport.ts'
@@ -11,20 +12,13 @@ import type { Context } from './context.ts'
 import { Failure, messageOf } from './failure.ts'
 import { ownFrames, problemLog } from './terminal/log.ts'
 
-/**
- * Makes the bot's own methods serve a run that is never started and never reaches Telegram. A file may set the bot's
- * description or greet an admin, which the emulator would refuse, and that must not keep the file from loading.
- */
+/** Makes the bot's own methods serve a run that is never started and never reaches Telegram. */
 function isolate({ terminal }: Context, bot: Bot, settings: Partial<Settings> = {}): void {
   const emulator = createEmulator()
-  const agreeing: typeof fetch = async (url, request) => {
-    const response = await emulator.fetch(url, request)
-    return response.ok ? response : Response.json({ ok: true, result: true })
-  }
   const log = problemLog((text) => terminal.note(text))
   bot[INTERNALS].launch({
     ...onEmulator(bot[INTERNALS], emulator, { log, ...settings }),
-    transport: { fetch: agreeing as Transport['fetch'], close: async () => {} },
+    transport: agreeable({ fetch: emulator.fetch as Transport['fetch'], close: async () => {} }, () => true),
   })
 }
 

@@ -1,5 +1,5 @@
 import type { Bot } from '../bot/bot.ts'
-import type { LoadOptions } from './load/index.ts'
+import type { LoadOptions } from '../inspect/load.ts'
 import type { Streams, Terminal } from './terminal/terminal.ts'
 
 /** All that the command line takes from its process. */

@@ -1,4 +1,4 @@
-export { type CompiledRoutes, compileRoutes, type RouteInfo } from './compile.ts'
+export { type CompiledRoutes, compileRoutes } from './compile.ts'
 export { directoryKey, type KnownChat, type KnownUser, knownChats, knownUsers } from './directory.ts'
 export type { Explanation } from './dispatch/explain.ts'
 export { type RoutingOptions, routingOptionsShape } from './options.ts'

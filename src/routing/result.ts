@@ -20,10 +20,12 @@ export const STOPPED: Ending = { status: 'stopped', final: true }
 export class RouteResult {
   readonly #settle: (turn: Turn) => Ending
 
+  /** @internal */
   constructor(settle: (turn: Turn) => Ending) {
     this.#settle = settle
   }
 
+  /** @internal */
   static settle(result: RouteResult, turn: Turn): Ending {
     return result.#settle(turn)
   }

@@ -28,6 +28,7 @@ declare const needs: unique symbol
 
 /** Any router whose handlers can do with these services. */
 export interface Module<Services> {
+  /** @internal */
   readonly [BLUEPRINT]: GroupBlueprint
   readonly [needs]?: (services: Services) => void
 }
@@ -42,6 +43,7 @@ type Fallback<Ctx> = Handler<Ctx, [mismatches: readonly Mismatch[]]>
  * and aspects add to the context, and `Narrow` what they prove of it.
  */
 export class Router<Services = unknown, Data = object, Narrow = object> {
+  /** @internal */
   readonly [BLUEPRINT]: GroupBlueprint
   declare readonly [needs]?: (services: Services) => void
 

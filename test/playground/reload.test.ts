@@ -76,6 +76,7 @@ test("the author's own store, token and API root are left alone", SLOW, async ()
   const store = project.path('real.sqlite')
   const atImport = `const me = await bot.api.getMe()
     await bot.conversations.get({ chatId: 1 })
+    await bot.api.sendMessage(999, 'Started.')
     bot.command('who', () => me.username)`
   const apiRoot = `http://127.0.0.1:${theirApi.port}`
   project.save('bot.ts', counterBot(atImport, `apiRoot: '${apiRoot}', store: sqliteStore(${JSON.stringify(store)})`))

@@ -1,3 +1,3 @@
 export { type RedisCluster, startCluster } from './redis-cluster.ts'
-export { type RedisSentinel, startSentinel } from './redis-sentinel.ts'
+export { startSentinel } from './redis-sentinel.ts'
 export { type RedisOptions, type RedisServer, startRedis } from './redis-server.ts'

@@ -1,7 +1,7 @@
 import { FormattedString } from '@grammyjs/parse-mode'
 import { Keyboard as GrammyKeyboard, InlineKeyboard, InputFile } from 'grammy'
 import type { Message } from 'grammy/types'
-import { button, definePhrases, fmt, keyboard, type Replies, send, type Text, t } from '../../src/message/public.ts'
+import { button, definePhrases, fmt, keyboard, type Replies, send, type Text, t } from 'statechat'
 
 declare const message: Message.TextMessage
 declare const isAdmin: boolean

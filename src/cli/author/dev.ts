@@ -1,8 +1,8 @@
 import type { Command } from 'commander'
+import { botFileAt } from '../../inspect/load.ts'
 import { numberFrom } from '../arguments.ts'
 import { hideToken } from '../bots.ts'
 import type { Context } from '../context.ts'
-import { botFileAt } from '../load/index.ts'
 
 export function addDev(program: Command, context: Context): void {
   program

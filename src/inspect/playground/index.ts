@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { createServer, type Server } from 'node:http'
 import type { AddressInfo } from 'node:net'
-import { botFileAt } from '../../cli/load/index.ts'
+import { botFileAt } from '../load.ts'
 import { loadAssets } from './server/assets.ts'
 import { openInBrowser } from './server/browser.ts'
 import { Routes } from './server/routes.ts'

@@ -1,11 +1,13 @@
 import type { Bot } from '../../../bot/bot.ts'
 import { INTERNALS } from '../../../bot/internals.ts'
-import type { Overrides } from '../../../bot/launch.ts'
+import type { Launch, Overrides } from '../../../bot/launch.ts'
 import type { Clock } from '../../../clock.ts'
 import type { Logger } from '../../../observe/reporter.ts'
 import type { Observer } from '../../../observe/reports.ts'
 import type { TaskInterceptor } from '../../../runtime/worker.ts'
 import type { Store } from '../../../store/contract.ts'
+import { httpTransport } from '../../../telegram/transport.ts'
+import { agreeable } from '../../agreeable.ts'
 import { within } from '../patience.ts'
 
 const TASK_GRACE_MS = 300
@@ -39,5 +41,9 @@ export function confine(bot: Bot, { token, apiRoot, store, clock, log, observers
     leaseMs: Number.POSITIVE_INFINITY,
     intake: false,
   }
-  internals.launch = () => launch(overrides)
+  internals.launch = () => {
+    const transport = agreeable(httpTransport(undefined), () => run.state !== 'running')
+    const run: Launch = launch({ ...overrides, transport })
+    return run
+  }
 }

@@ -2,8 +2,8 @@ import { statSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
-import type { Bot } from '../../bot/bot.ts'
-import { type Adopted, adoptBot } from '../../testing/import-bot.ts'
+import type { Bot } from '../bot/bot.ts'
+import { type Adopted, adoptBot } from '../testing/import-bot.ts'
 
 export interface LoadOptions {
   /** Called with each bot as it is created, before the file can use it. */
