@@ -79,6 +79,7 @@ export const SHARED = {
   keyedConversation: (key: string): string => `conversation:key:${keyPart(key)}`,
   /** What authors and routing keep. */
   data: (key: string): string => `data:${keyPart(key)}`,
+  acquittal: (id: string): string => `acquittal:${id}`,
   broadcast: (id: string): string => `broadcast:${keyPart(id)}`,
   button: (id: string): string => `button:${id}`,
   poll: (pollId: string): string => `poll:${keyPart(pollId)}`,

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto'
+import { setMaxListeners } from 'node:events'
 import { flowSettingsOf } from '../chart/flow.ts'
 import { sleep } from '../clock.ts'
 import { sealEntry } from '../format/entry.ts'
@@ -58,10 +59,13 @@ export class Runtime {
   constructor(parts: RuntimeParts) {
     const { cells, clock, concurrency, flows } = parts
     const scopes = [...flows.values()].map((flow) => flowSettingsOf(flow).scope)
+    // Any number of sessions may be waiting on it.
+    setMaxListeners(0, this.#over.signal)
     this.#beats = Number.isFinite(parts.leaseMs)
     this.#peers = new Peers(cells, clock, abilitiesOf(flows, parts.jobs))
     this.worker = {
       ...parts,
+      over: this.#over.signal,
       activity: new Activity(),
       trustLeaseMs: parts.leaseMs - TRUST_MARGIN_MS,
       sharedScopes: [...new Set(scopes)].filter((scope) => scope !== 'sender' && scope !== 'chat'),
