@@ -8,7 +8,6 @@ export { defineFlow, type FlowOptions, migration, type Scope, type ServicesOf } 
 export { reply } from './chart/reply.ts'
 export { currentChat } from './chart/step.ts'
 export { type Task, type TaskArgs, type TaskOptions, task } from './chart/task.ts'
-export type { Clock } from './clock.ts'
 export { type Duration, milliseconds } from './duration.ts'
 export { MailboxFullError } from './intake/receive.ts'
 export * from './message/public.ts'

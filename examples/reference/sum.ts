@@ -1,7 +1,8 @@
 import { type ChatEvent, reply } from 'statechat'
 import { assign, setup } from 'xstate'
 
-const isNumber = (text: string): boolean => /^[-+]?\d+(\.\d+)?$/.test(text.trim())
+// Number() alone would take '', '0x10' and 'Infinity'.
+const DECIMAL = /^\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?\s*$/i
 
 /** A hand-written machine: plain XState, with `reply` as one more action. */
 export const sum = setup({
@@ -16,7 +17,8 @@ export const sum = setup({
       on: {
         text: [
           {
-            guard: ({ event }) => isNumber(event.text),
+            guard: ({ context, event }) =>
+              DECIMAL.test(event.text) && Number.isFinite(context.total + Number(event.text)),
             actions: [
               assign({ total: ({ context, event }) => context.total + Number(event.text) }),
               reply(({ context }) => `Total: ${context.total}`),

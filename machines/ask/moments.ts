@@ -1,4 +1,5 @@
 import { currentChat, type Text } from 'statechat'
+import { type Day, daysAhead, isDay, MOVING_DAYS, NAMED_DAYS } from '../core/day.ts'
 import { phrases } from '../core/phrases.ts'
 import { isoDate, readDates, writeDate } from '../read/date.ts'
 import { fold, listed } from '../read/text.ts'
@@ -14,22 +15,16 @@ export interface TimeOptions {
 }
 
 export interface DateOptions {
-  /** The earliest answer: `YYYY-MM-DD`, `'today'` or `'tomorrow'`. */
-  readonly min?: string
-  /** The latest answer: `YYYY-MM-DD`, `'today'` or `'yesterday'`. */
-  readonly max?: string
+  /** The earliest answer: `YYYY-MM-DD`, `'today'`, `'tomorrow'`, `'yesterday'`, or a number of days from today. */
+  readonly min?: Day
+  /** The latest answer, in the same forms. */
+  readonly max?: Day
   /** Tells which day it is, such as `'Europe/Berlin'`. With it, "today", "tomorrow" and "yesterday" are answers too. */
   readonly timeZone?: string
 }
 
 const CLOCK_TIME = /^([01]\d|2[0-3]):[0-5]\d$/
 const DAY_MS = 86_400_000
-const DAYS_AHEAD = new Map([
-  ['yesterday', -1],
-  ['today', 0],
-  ['tomorrow', 1],
-] as const)
-type Day = 'yesterday' | 'today' | 'tomorrow'
 
 const says = (phrase: Text, text: string): boolean => listed(currentChat().words(phrase)).includes(fold(text))
 
@@ -63,42 +58,54 @@ function calendarIn(timeZone: string): (day: Day) => string {
     throw new RangeError(`ask.date: the time zone "${timeZone}" is unknown. Give one such as 'Europe/Berlin' or 'UTC'.`)
   }
   return (day) => {
+    const ahead = daysAhead(day)
+    if (ahead === undefined) return String(day)
     const [month = 0, date = 0, year = 0] = format.format(currentChat().now).split('/').map(Number)
-    return isoDate(Date.UTC(year, month - 1, date) + (DAYS_AHEAD.get(day) ?? 0) * DAY_MS)
+    return isoDate(Date.UTC(year, month - 1, date) + ahead * DAY_MS)
   }
 }
 
-function checkLimits(owner: string, { min, max }: TimeOptions, valid: (limit: string) => boolean, form: string): void {
+function checkLimits<Limit extends Day>(
+  owner: string,
+  { min, max }: { readonly min?: Limit; readonly max?: Limit },
+  valid: (limit: Limit) => boolean,
+  form: string,
+): void {
   const wrong = [min, max].find((limit) => limit !== undefined && !valid(limit))
   if (wrong !== undefined) throw new RangeError(`${owner}: the limit "${wrong}" is not ${form}.`)
-  if (min !== undefined && max !== undefined && /^\d/.test(max) && /^\d/.test(min) && min > max) {
+  if (min === undefined || max === undefined) return
+  const [first, last] = [daysAhead(min) ?? min, daysAhead(max) ?? max]
+  // A fixed limit and one that moves with today cannot be compared yet.
+  if (typeof first === typeof last && first > last) {
     throw new RangeError(`${owner}: "min" (${min}) is after "max" (${max}), so no answer would do.`)
   }
 }
 
-const isDay = (limit: string | undefined): limit is Day => DAYS_AHEAD.has(limit as Day)
+function dateExamples({ min, max, timeZone }: DateOptions): string[] {
+  const fixed = [min, max].filter((limit) => limit !== undefined && daysAhead(limit) === undefined)
+  if (fixed.length > 0) return fixed.map(String)
+  const [first, last] = [daysAhead(min), daysAhead(max)]
+  if (last === undefined) return ['2040-01-31']
+  // No one date stays between two limits that move, but a day's name may.
+  const named = first !== undefined && [...NAMED_DAYS].find(([, ahead]) => ahead >= first && ahead <= last)
+  return [named && timeZone !== undefined ? named[0] : '2000-01-31']
+}
 
 export function dateKind(options: DateOptions & Suggestions): Kind {
   const { min, max, timeZone } = options
-  checkLimits(
-    'ask.date',
-    options,
-    (limit) => isDay(limit) || readDates(limit, undefined, 0)?.[0] === limit,
-    "YYYY-MM-DD, 'today', 'tomorrow' or 'yesterday'",
-  )
+  checkLimits('ask.date', options, isDay, `YYYY-MM-DD, ${MOVING_DAYS}`)
   const dateOn = calendarIn(timeZone ?? 'UTC')
-  const fixed = (limit: string | undefined): string | undefined => (isDay(limit) ? dateOn(limit) : limit)
+  const fixed = (limit: Day | undefined): string | undefined => (limit === undefined ? undefined : dateOn(limit))
   const expected = (): Text => phrases.sendDate({ example: fixed(min) ?? fixed(max) ?? dateOn('today') })
-  const limits = [min, max].filter((limit) => limit !== undefined && !isDay(limit)) as string[]
   return typedKind(
     {
       name: 'date',
-      examples: limits.length > 0 ? limits : [isDay(max) ? '2000-01-31' : '2040-01-31'],
+      examples: dateExamples(options),
       expected,
       read(text) {
         const { locale, now } = currentChat()
         const day =
-          timeZone === undefined ? undefined : [...DAYS_AHEAD.keys()].find((name) => says(phrases[name], text))
+          timeZone === undefined ? undefined : [...NAMED_DAYS.keys()].find((name) => says(phrases[name], text))
         const dates = day ? [dateOn(day)] : readDates(text, locale, new Date(now).getUTCFullYear())
         if (dates?.length === 0) return { reason: phrases.noSuchDate }
         return dates && within(dates, fixed(min), fixed(max), spelledDate)

@@ -1,14 +1,14 @@
 import { fmt, keyboard, type Text } from 'statechat'
 import { Frame, type Moment, notice, type View } from './frame/frame.ts'
-import { ITEM_RULES, type Item, type ItemValue, labelled } from './frame/items.ts'
+import { ITEM_RULES, type Items, labelled, type ValueIn } from './frame/items.ts'
 import { given, rule } from './frame/options.ts'
 import { phrases } from './frame/phrases.ts'
 import type { FromInput, Widget, WidgetOptions } from './frame/types.ts'
 
-interface CheckboxesOptions<Value extends ItemValue, Input> extends WidgetOptions<NoInfer<Value>[], Input> {
-  readonly items: FromInput<readonly Item<Value>[], Input>
+interface CheckboxesOptions<Given extends Items, Input> extends WidgetOptions<NoInfer<ValueIn<Given>>[], Input> {
+  readonly items: FromInput<Given, Input>
   /** Ticked at first, as far as they are among the items. */
-  readonly initial?: FromInput<readonly NoInfer<Value>[] | undefined, Input>
+  readonly initial?: FromInput<readonly NoInfer<ValueIn<Given>>[] | undefined, Input>
   /** The fewest that must be ticked. Default: 0. */
   readonly min?: FromInput<number, Input>
   /** The most that can be ticked. Default: all. */
@@ -23,10 +23,11 @@ interface CheckboxesOptions<Value extends ItemValue, Input> extends WidgetOption
  * @example
  * widget.checkboxes('toppings', { text: 'Toppings?', items: ['Olives', 'Basil', 'Chilli'], max: 2 })
  */
-export function checkboxes<const Value extends ItemValue, Input = unknown>(
+export function checkboxes<const Given extends Items, Input = unknown>(
   id: string,
-  options: CheckboxesOptions<Value, Input>,
-): Widget<Value[], Input> {
+  options: CheckboxesOptions<Given, Input>,
+): Widget<ValueIn<Given>[], Input> {
+  type Value = ValueIn<Given>
   type State = readonly Value[]
   const frame = new Frame<State, Input, Value[]>('checkboxes', id, options, {
     ...ITEM_RULES,
@@ -53,7 +54,7 @@ export function checkboxes<const Value extends ItemValue, Input = unknown>(
 
   return frame.machine({
     state(input) {
-      const most = Math.min(maxOf(input), given(options.items, input).length)
+      const most = Math.min(maxOf(input), labelled(given(options.items, input)).length)
       if (minOf(input) > most) {
         throw new RangeError(
           `${frame.owner} asks for ${minOf(input)} items, and only ${most} can be ticked. Lower "min".`,

@@ -1,14 +1,14 @@
 import { fmt, keyboard, type Text } from 'statechat'
 import { Frame, type Moment, type View } from './frame/frame.ts'
-import { ITEM_RULES, type Item, type ItemValue, labelled, VALUE_RULE } from './frame/items.ts'
+import { ITEM_RULES, type Items, labelled, VALUE_RULE, type ValueIn } from './frame/items.ts'
 import { given, rule } from './frame/options.ts'
 import { phrases } from './frame/phrases.ts'
 import type { FromInput, Widget, WidgetOptions } from './frame/types.ts'
 
-interface RadioOptions<Value extends ItemValue, Input> extends WidgetOptions<NoInfer<Value>, Input> {
-  readonly items: FromInput<readonly Item<Value>[], Input>
+interface RadioOptions<Given extends Items, Input> extends WidgetOptions<NoInfer<ValueIn<Given>>, Input> {
+  readonly items: FromInput<Given, Input>
   /** Chosen at first, if it is among the items. Default: none. */
-  readonly initial?: FromInput<NoInfer<Value> | undefined, Input>
+  readonly initial?: FromInput<NoInfer<ValueIn<Given>> | undefined, Input>
   /** Default: 1. */
   readonly columns?: number
 }
@@ -19,10 +19,11 @@ interface RadioOptions<Value extends ItemValue, Input> extends WidgetOptions<NoI
  * @example
  * widget.radio('size', { text: 'Size?', items: ['S', 'M', { value: 'L', label: 'Large' }], initial: 'M' })
  */
-export function radio<const Value extends ItemValue, Input = unknown>(
+export function radio<const Given extends Items, Input = unknown>(
   id: string,
-  options: RadioOptions<Value, Input>,
-): Widget<Value, Input> {
+  options: RadioOptions<Given, Input>,
+): Widget<ValueIn<Given>, Input> {
+  type Value = ValueIn<Given>
   type State = Value | null
   const frame = new Frame<State, Input, Value>('radio', id, options, {
     ...ITEM_RULES,

@@ -131,7 +131,7 @@ export class Bot<Services = unknown> extends Router<Services> {
 
   /**
    * Puts an event into an address's conversation, in the chat's order. Resolves once it is stored, with false when one
-   * with this `id` came in the last 24 hours. With `flow`, only that flow takes it, and the event is typed by it.
+   * with this `id` came in the last 25 hours. With `flow`, only that flow takes it, and the event is typed by it.
    *
    * @example
    * await bot.send(order.address, { type: 'shipped', tracking }, { id: `shipped-${order.id}` })

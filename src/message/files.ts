@@ -6,9 +6,9 @@ import { kindOf } from './checks.ts'
 
 /**
  * A file to send. A string is a `file_id` or a URL for Telegram to fetch, and never a path. For a path or bytes, use
- * grammY's `InputFile`.
+ * grammY's `InputFile`. An answer to `ask.photo` and its like can be given as it is.
  */
-export type FileSource = string | InputFile
+export type FileSource = string | InputFile | { readonly fileId: string }
 
 /** In a stored payload, `{ $file: StoredFile }` stands for an upload. */
 export const FILE_KEY = '$file'
@@ -17,7 +17,12 @@ type StoredFile = { readonly name?: string } & ({ path: string } | { url: string
 
 export const MOST_STORED_BYTES = 5 * 1024 * 1024
 
-export function checkedFile(owner: string, file: FileSource): FileSource {
+/** As the Bot API takes it. */
+export const bareFile = (file: FileSource): string | InputFile =>
+  typeof file === 'object' && file !== null && 'fileId' in file ? file.fileId : file
+
+export function checkedFile(owner: string, given: FileSource): string | InputFile {
+  const file = bareFile(given)
   if (file instanceof InputFile || (typeof file === 'string' && /^([\w-]+|https?:\/\/\S+)$/i.test(file))) return file
   throw new TypeError(
     `The file of ${owner} is ${kindOf(file)}, but no file_id and no http(s) URL. For a path or bytes, give new InputFile(...) from grammy.`,

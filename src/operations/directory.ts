@@ -1,7 +1,7 @@
 import { unpack } from '../format/codec.ts'
 import { fromKeyPart } from '../format/ids.ts'
 import { SHARED } from '../format/names.ts'
-import { directoryKey, type KnownChat, type KnownUser, knownChats, knownUsers } from '../routing/index.ts'
+import { directoryKey, type KnownChat, type KnownUser, knownChats, knownFrom, knownUsers } from '../routing/index.ts'
 import type { Office, OpenOffice } from './office.ts'
 
 /** Whom the bot has seen. It is kept only with the option `directory`. */
@@ -23,10 +23,14 @@ export function directoryOf(open: OpenOffice): Directory {
       yield [fromKeyPart(key.slice(SHARED.data('').length)), unpack(value)]
     }
   }
+  async function one<Entry extends KnownUser | KnownChat>(key: string): Promise<Entry | undefined> {
+    const value = await readShared(await open(), key)
+    return value === undefined ? undefined : knownFrom<Entry>(value)
+  }
   return {
     users: () => knownUsers(entries),
     chats: () => knownChats(entries),
-    user: async (id) => (await readShared(await open(), directoryKey('user', id))) as KnownUser | undefined,
-    chat: async (id) => (await readShared(await open(), directoryKey('chat', id))) as KnownChat | undefined,
+    user: (id) => one<KnownUser>(directoryKey('user', id)),
+    chat: (id) => one<KnownChat>(directoryKey('chat', id)),
   }
 }

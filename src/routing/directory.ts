@@ -4,14 +4,14 @@ import { type HandlerContext, turnOf } from './context.ts'
 import { personOf } from './sender.ts'
 import type { Turn } from './turn.ts'
 
-// The shared keys `user:<id>:seen` and `chat:<id>:seen` hold these entries. Their fields are a stored format.
+// The shared keys `user:<id>:seen` and `chat:<id>:seen` hold these entries. Their fields are a stored format,
+// in which the times are milliseconds since the Unix epoch.
 
 interface Seen {
   readonly id: number
-  /** Milliseconds since the Unix epoch. */
-  readonly firstSeen: number
+  readonly firstSeen: Date
   /** Up to a minute early: a busy sender is not written down for each message. */
-  readonly lastSeen: number
+  readonly lastSeen: Date
 }
 
 /** A user in the directory. */
@@ -31,14 +31,26 @@ export interface KnownChat extends Seen {
   readonly reachable: boolean
 }
 
+interface Stored {
+  readonly firstSeen: number
+  readonly lastSeen: number
+  readonly languageCode?: string
+}
+
 type Entries = (prefix: string) => AsyncIterable<readonly [key: string, value: unknown]>
 
 const RESOLUTION_MS = 60_000
 
 export const directoryKey = (of: 'user' | 'chat', id: number): string => `${of}:${id}:seen`
 
-async function* listed<Entry>(entries: Entries, of: 'user' | 'chat'): AsyncIterable<Entry> {
-  for await (const [key, value] of entries(`${of}:`)) if (/^\w+:-?\d+:seen$/.test(key)) yield value as Entry
+/** A stored entry, as the public API gives it. */
+export function knownFrom<Entry extends Seen>(value: unknown): Entry {
+  const stored = value as Stored
+  return { ...stored, firstSeen: new Date(stored.firstSeen), lastSeen: new Date(stored.lastSeen) } as unknown as Entry
+}
+
+async function* listed<Entry extends Seen>(entries: Entries, of: 'user' | 'chat'): AsyncIterable<Entry> {
+  for await (const [key, value] of entries(`${of}:`)) if (/^\w+:-?\d+:seen$/.test(key)) yield knownFrom<Entry>(value)
 }
 
 /** In no order. */
@@ -50,10 +62,10 @@ export const knownChats = (entries: Entries): AsyncIterable<KnownChat> => listed
 /** Outside the turn's commit, so that no chat waits for another over a user whom both have. */
 async function note({ data, now }: Turn, key: string, facts: object): Promise<void> {
   const given = Object.fromEntries(Object.entries(facts).filter(([, value]) => value !== undefined))
-  const known = (await data.getShared(key)) as Seen | undefined
+  const known = (await data.getShared(key)) as Stored | undefined
   if (known && now - known.lastSeen < RESOLUTION_MS && isDeepStrictEqual({ ...known, ...given }, known)) return
   await data.swapShared(key, (value) => {
-    const { firstSeen = now, lastSeen = now, languageCode } = (value ?? {}) as Partial<KnownUser>
+    const { firstSeen = now, lastSeen = now, languageCode } = (value ?? {}) as Partial<Stored>
     // Telegram does not tell the language with every update.
     return { ...(languageCode && { languageCode }), ...given, firstSeen, lastSeen: Math.max(lastSeen, now) }
   })

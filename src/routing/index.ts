@@ -1,5 +1,5 @@
 export { type CompiledRoutes, compileRoutes } from './compile.ts'
-export { directoryKey, type KnownChat, type KnownUser, knownChats, knownUsers } from './directory.ts'
+export { directoryKey, type KnownChat, type KnownUser, knownChats, knownFrom, knownUsers } from './directory.ts'
 export type { Explanation } from './dispatch/explain.ts'
 export { type RoutingOptions, routingOptionsShape } from './options.ts'
 export { Router } from './router.ts'

@@ -12,8 +12,8 @@ export interface RoutingOptions<Services = unknown> {
     | { readonly back?: BuiltInName; readonly cancel?: BuiltInName; readonly help?: BuiltInName }
   /** How many matching handlers run: the first (`'overall'`, the default), the first of each category, or all. */
   readonly exclusivity?: 'overall' | 'category' | 'none'
-  /** False lets handlers also see what a conversation took. Default: true. */
-  readonly exclusiveConversations?: boolean
+  /** True lets handlers also see what a conversation took. Default: false. */
+  readonly handlersSeeConversations?: boolean
   /** Chooses the language of an update's turn. Undefined keeps the sender's own. */
   readonly locale?: (ctx: HandlerContext<Services>) => string | undefined | Promise<string | undefined>
   /** False leaves Telegram's command menu alone. Default: it is set at start-up, if any command has a description. */
@@ -34,7 +34,7 @@ export const routingOptionsShape = {
     )
     .optional(),
   exclusivity: z.enum(['overall', 'category', 'none']).optional(),
-  exclusiveConversations: z.boolean().optional(),
+  handlersSeeConversations: z.boolean().optional(),
   locale: z
     .custom((value) => typeof value === 'function', 'Give a function of the context, such as stored.language.get')
     .optional(),

@@ -1,5 +1,5 @@
 export { aspect } from './aspects/aspect.ts'
-export type { Outcome } from './aspects/custom.ts'
+export type { AspectOutcome } from './aspects/custom.ts'
 export type { Aspect } from './aspects/layer.ts'
 export type { ErrorContext, HandlerContext } from './context.ts'
 export type { StoredData, StoredUserData } from './data/handle.ts'

@@ -6,7 +6,7 @@ import { type ErrorClass, type GroupBlueprint, newGroup, originOf } from './blue
 import type { OneOrMore } from './checks.ts'
 import type { HandlerContext } from './context.ts'
 import type { ButtonData, WithButton } from './filters/callback.ts'
-import type { ArgumentOptions, CommandData, CommandName, WithCommand } from './filters/command.ts'
+import type { ArgumentOptions, CommandData, CommandMatch, CommandName, WithCommand } from './filters/command.ts'
 import type { FallbackKind } from './filters/fallback.ts'
 import type { DataOf, FilterSource, NarrowOf } from './filters/filter.ts'
 import * as register from './registration.ts'
@@ -61,7 +61,12 @@ export class Router<Services = unknown, Data = object, Narrow = object> {
    */
   command<const Name extends CommandName, Machine extends AnyStateMachine = never>(
     name: Name,
-    target: Target<Machine, Services, Data & CommandData<Name, undefined>, Narrow & WithCommand>,
+    target: Target<
+      Machine,
+      Services,
+      Data & CommandData<Name, undefined>,
+      Narrow & WithCommand & CommandMatch<Data & CommandData<Name, undefined>>
+    >,
   ): this
   command<
     const Name extends CommandName,
@@ -79,7 +84,10 @@ export class Router<Services = unknown, Data = object, Narrow = object> {
       Machine,
       Services,
       Data & DataOf<When> & CommandData<Name, Schema> & AspectData<Own>,
-      Narrow & WithCommand & NarrowOf<When>
+      Narrow &
+        WithCommand &
+        NarrowOf<When> &
+        CommandMatch<Data & DataOf<When> & CommandData<Name, undefined> & AspectData<Own>>
     >,
   ): this
   command(name: CommandName, ...rest: unknown[]): this {

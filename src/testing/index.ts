@@ -1,3 +1,4 @@
+export type { Clock } from '../clock.ts'
 export type { Allowance, Check } from './chart/allowances.ts'
 export { checkBot, type Finding } from './chart/static-checks.ts'
 export { CheckFailure } from './dialogue/failure.ts'

@@ -1,8 +1,9 @@
-import { dictionary, is, t } from 'statechat'
+import { dictionary, is, send, t } from 'statechat'
 import { ask, enumFlow, type Step } from 'statechat/machines'
+import { runGeneratedTests } from 'statechat/testing'
 import { describe, expect, test } from 'vitest'
 import { z } from 'zod'
-import { json, running } from './running.ts'
+import { botWith, json, running } from './running.ts'
 
 const asking = (answer: Step<unknown, unknown, unknown, unknown, 'leave' | 'next' | 'again'>, setting = {}) =>
   running(enumFlow('one', { answer }, { done: ({ answer }) => json(answer) ?? 'nothing' }), {
@@ -25,6 +26,7 @@ describe('typed answers', () => {
     [ask.email('?'), 'Alice@Example. com ', 'alice@example.com'],
     [ask.date('?'), '3 April 2025', '2025-04-03'],
     [ask.date('?', { timeZone: 'Pacific/Honolulu' }), 'Tomorrow', '2030-01-07'],
+    [ask.date('?', { min: 0, max: 0 }), '2030-01-07', '2030-01-07'],
     [ask.time('?'), 'noon', '12:00'],
     [ask.yesNo('?'), 'Yep!', true],
     [ask.yesNo('?'), 'NO', false],
@@ -66,6 +68,8 @@ describe('typed answers', () => {
       [ask.date('?'), '30.02.2025', 'There is no such date. Please check the day and the month.'],
       [ask.date('?'), 'today', 'Please send a date with its year, such as 2030-01-07.'],
       [ask.date('?', { min: 'tomorrow' }), '2030-01-07', 'The earliest is 2030-01-08.'],
+      [ask.date('?', { min: 0 }), '2030-01-06', 'The earliest is 2030-01-07.'],
+      [ask.date('?', { min: -2, max: 30 }), '2030-02-07', 'The latest is 2030-02-06.'],
       [ask.time('?'), '7:30', 'That could be 07:30 or 19:30. Please send the one that you mean.'],
       [ask.time('?', { max: '18:00' }), '7 pm', 'The latest is 18:00.'],
       [ask.yesNo('?'), 'maybe', 'Please answer yes or no.'],
@@ -94,7 +98,40 @@ describe('typed answers', () => {
   })
 })
 
+test('generated tests find a date between two limits that move', async () => {
+  const day = ask.date('?', { min: 1, max: 30, timeZone: 'UTC' })
+  const { passed } = await runGeneratedTests(botWith(enumFlow('soon', { day }, { done: json })), { coverage: 100 })
+  expect(passed).toBe(true)
+})
+
 describe('what is sent', () => {
+  test('a contact, a place and a photo can be sent back as they are', async () => {
+    const steps = { who: ask.contact('?'), where: ask.location('?'), file: ask.photo('?') }
+    const flow = enumFlow('echo', steps, {
+      done: ({ who, where, file }) => [
+        send.contact(who),
+        send.location(where),
+        send.photo(file),
+        send.album([
+          { type: 'photo', file },
+          { type: 'photo', file },
+        ]),
+      ],
+    })
+    const { user } = await running(flow)
+    await user.sendsContact({ phoneNumber: '+442079460123', firstName: 'Bo' })
+    await user.says('52.5, 13.4')
+    const { photo } = await user.sendsPhoto()
+    const samePhoto = { photo: expect.arrayContaining([expect.objectContaining({ file_id: photo?.at(-1)?.file_id })]) }
+    expect(user.chat.botMessages.slice(-5)).toMatchObject([
+      { contact: { phone_number: '+442079460123', first_name: 'Bo' } },
+      { location: { latitude: 52.5, longitude: 13.4 } },
+      samePhoto,
+      samePhoto,
+      samePhoto,
+    ])
+  })
+
   test('a sticker or a voice message where text was wanted gets a helpful retry', async () => {
     const { does, user } = await asking(ask.text('?'))
     expect(await does(() => user.sendsSticker())).toEqual(['Please answer with a text message.'])

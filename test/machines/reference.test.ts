@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { quiz } from '../../examples/reference/quiz.ts'
 import { register } from '../../examples/reference/register.ts'
+import { sum } from '../../examples/reference/sum.ts'
 import { support } from '../../examples/reference/support.ts'
 import { running } from './running.ts'
 
@@ -44,4 +45,14 @@ describe.each([false, true])('with restarts: %s', (restarts) => {
     expect(await says('technical')).toEqual(['Describe the technical problem.'])
     expect(await says('Billing')).toEqual(['Ticket filed: technical.'])
   })
+})
+
+test('sum takes decimal numbers, as long as the total stays finite', async () => {
+  const { says } = await running(sum)
+  expect([await says('.5'), await says('5.'), await says('1e3'), await says('-25E-1')].flat()).toEqual(
+    [0.5, 5.5, 1005.5, 1003].map((total) => `Total: ${total}`),
+  )
+  for (const text of ['.', 'e3', '1e', '0x10', 'Infinity', 'NaN', '1e999', '9'.repeat(400)])
+    expect(await says(text)).toEqual(['Not a number.'])
+  expect([await says('1e308'), await says('1e308')]).toEqual([['Total: 1e+308'], ['Not a number.']])
 })

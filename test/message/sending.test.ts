@@ -55,7 +55,11 @@ test.each<[string, Replies, object]>([
   ['a video note', send.videoNote(file()), { video_note: {} }],
   ['a sticker', send.sticker(file()), { sticker: {} }],
   ['a location', send.location({ latitude: 1, longitude: 2 }), { location: { latitude: 1, longitude: 2 } }],
-  ['a contact', send.contact({ phone_number: '+123', first_name: 'Bo' }), { contact: { first_name: 'Bo' } }],
+  [
+    'a contact',
+    send.contact({ phone: '+123', firstName: 'Bo', lastName: 'Ek' }),
+    { contact: { phone_number: '+123', first_name: 'Bo', last_name: 'Ek' } },
+  ],
   ['dice', send.dice('🎯'), { dice: { emoji: '🎯' } }],
   [
     'a quiz',

@@ -148,7 +148,7 @@ describe('the directory', () => {
   test('notes people and chats, when they were seen, and whether the bot can reach them', async () => {
     const bot = newBot({ directory: true }).use(aspect.rateLimit({ limit: 9, window: '1d' }))
     const t = await run(bot)
-    const firstSeen = t.clock.now().getTime()
+    const firstSeen = t.clock.now()
     const user = t.user({ firstName: 'Ada', username: 'ada', languageCode: 'de' })
     const group = t.group({ title: 'Club' })
     await user.says('/a')
@@ -156,7 +156,7 @@ describe('the directory', () => {
     await group.member(user).says('/a')
     await group.member({}, { anonymous: true }).says('/a')
     await user.blocks()
-    const lastSeen = firstSeen + 3_600_000
+    const lastSeen = new Date(firstSeen.getTime() + 3_600_000)
     expect(await listed(bot.directory.users())).toEqual([
       { id: user.id, firstName: 'Ada', username: 'ada', languageCode: 'de', firstSeen, lastSeen },
     ])
@@ -165,7 +165,7 @@ describe('the directory', () => {
       { id: user.id, type: 'private', username: 'ada', reachable: false, firstSeen, lastSeen },
     ])
     await user.unblocks()
-    expect(await bot.directory.chat(user.id)).toMatchObject({ reachable: true })
+    expect(await bot.directory.chat(user.id)).toMatchObject({ reachable: true, firstSeen, lastSeen })
   })
 
   test('is off by default', async () => {

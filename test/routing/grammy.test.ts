@@ -2,7 +2,9 @@ import { type HydrateFlavor, hydrate } from '@grammyjs/hydrate'
 import { Menu } from '@grammyjs/menu'
 import { limit } from '@grammyjs/ratelimiter'
 import { Composer, type Context, type SessionFlavor, session } from 'grammy'
+import { result } from 'statechat'
 import { expect, test } from 'vitest'
+import { z } from 'zod'
 import { answers, fail, newBot, run, survey } from './support.ts'
 
 test('a mounted Composer gets what flows and routes leave, and passes on the rest', async () => {
@@ -17,6 +19,22 @@ test('a mounted Composer gets what flows and routes leave, and passes on the res
   const user = (await run(bot)).user()
   for (const text of ['/old 1', 'echo a', 'other', '/fail', '/survey', 'echo b']) await user.says(text)
   expect(user.chat.replies).toEqual(['old 1', 'a', 'unknown', 'caught', 'Name?', 'Age?'])
+})
+
+test("ctx.match holds a command's arguments, unless something else has set it", async () => {
+  const bot = newBot()
+    .use((ctx, next) => {
+      if (ctx.hasText('/preset a')) ctx.match = 'preset'
+      return next()
+    })
+    .command(['echo', 'preset'], ({ match }) => `<${match}>`)
+    .command('number', { args: z.coerce.number() }, ({ match, args }) => JSON.stringify([match, args]))
+    .command(/^item(\d+)$/, ({ match }) => match[1])
+    .command('pass', () => result.next())
+    .on('message', ({ match }) => `${match}`)
+  const user = (await run(bot)).user()
+  for (const text of ['/echo a  b', '/echo', '/preset a', '/number 07', '/item4 a', '/pass a']) await user.says(text)
+  expect(user.chat.replies).toEqual(['<a  b>', '<>', '<preset>', '["07",7]', '4', 'undefined'])
 })
 
 test('@grammyjs/menu', async () => {

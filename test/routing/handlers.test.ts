@@ -154,8 +154,8 @@ describe('flows', () => {
     expect(await answers(user, '/other')).toEqual(['handler'])
   })
 
-  test('without exclusive conversations, handlers see their input too, but entries and fallbacks do not', async () => {
-    const bot = newBot({ exclusiveConversations: false })
+  test('with handlersSeeConversations, handlers see their input too, but entries and fallbacks do not', async () => {
+    const bot = newBot({ handlersSeeConversations: true })
       .on(is.text.equals('go'), survey)
       .on(is.text.equals('36'), () => 'seen')
       .fallback('text', () => 'unknown')

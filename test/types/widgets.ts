@@ -10,6 +10,14 @@ check<Same<OutputFrom<typeof size>, 'S' | 'L'>>()
 // @ts-expect-error: no such item
 widget.radio('size', { text: 'Size?', items: ['S', 'M'], initial: 'XL' })
 
+const plan = widget.radio('plan', { text: 'Plan?', items: { free: 'Free', pro: t('pro') }, initial: 'pro' })
+check<Same<OutputFrom<typeof plan>, 'free' | 'pro'>>()
+// @ts-expect-error: a label is no value
+widget.radio('plan', { text: 'Plan?', items: { free: 'Free' }, initial: 'Free' })
+
+const floors = widget.checkboxes('floors', { text: 'Floors?', items: { 1: 'First', top: 'Top' } })
+check<Same<OutputFrom<typeof floors>, ('1' | 'top')[]>>()
+
 const days = widget.checkboxes('days', { text: 'Days?', items: [1, 2], summary: (ticked) => ticked.join() })
 check<Same<OutputFrom<typeof days>, (1 | 2)[]>>()
 

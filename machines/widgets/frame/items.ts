@@ -1,10 +1,19 @@
 import type { Text } from 'statechat'
 import { isText, type Rule, rule } from './options.ts'
 
-export type ItemValue = string | number | boolean
+type ItemValue = string | number | boolean
 
 /** A string or a number is its own label. */
-export type Item<Value extends ItemValue> = Value | { readonly value: Value; readonly label: Text }
+type Item = ItemValue | Labelled<ItemValue>
+
+/** A list of items, or labels by value. */
+export type Items = readonly Item[] | Readonly<Record<string, Text>>
+
+export type ValueIn<Given> = Given extends readonly (infer Each)[]
+  ? Each extends Labelled<infer Value>
+    ? Value
+    : Each
+  : `${keyof Given & (string | number)}`
 
 interface Labelled<Value> {
   readonly value: Value
@@ -14,14 +23,17 @@ interface Labelled<Value> {
 // Telegram takes 100 buttons, and some are the widget's own.
 const MOST_ITEMS = 90
 
-export const labelled = <Value extends ItemValue>(items: readonly Item<Value>[]): Labelled<Value>[] =>
-  items.map((item) => (typeof item === 'object' ? item : { value: item, label: String(item) }))
+export const labelled = <Given extends Items>(items: Given): Labelled<ValueIn<Given>>[] =>
+  Array.isArray(items)
+    ? items.map((item) => (typeof item === 'object' ? item : { value: item, label: String(item) }))
+    : Object.entries(items).map(([value, label]) => ({ value: value as ValueIn<Given>, label }))
 
 const isValue = (value: unknown): boolean => ['string', 'boolean'].includes(typeof value) || Number.isFinite(value)
 
 function areItems(items: unknown): boolean {
-  if (!Array.isArray(items) || items.length < 1 || items.length > MOST_ITEMS || items.includes(null)) return false
-  const all = labelled<ItemValue>(items)
+  if (!rule.object.fits(items) || (Array.isArray(items) && items.includes(null))) return false
+  const all = labelled(items as Items)
+  if (all.length < 1 || all.length > MOST_ITEMS) return false
   const distinct = new Set(all.map(({ value }) => value)).size === all.length
   return distinct && all.every(({ value, label }) => isValue(value) && isText(label))
 }
@@ -30,7 +42,7 @@ export const ITEM_RULES = {
   items: rule.required(
     rule.fromInput({
       fits: areItems,
-      expected: `1 to ${MOST_ITEMS} different strings, numbers or { value, label }. For more, use widget.list`,
+      expected: `1 to ${MOST_ITEMS} different strings, numbers or { value, label }, or labels by value. For more, use widget.list`,
     }),
   ),
   columns: rule.whole(1, 8),

@@ -1,4 +1,5 @@
 import type { AnyStateNodeConfig } from 'xstate'
+import { type Day, daysAhead } from '../../core/day.ts'
 import { Frame, notice, type View } from '../frame/frame.ts'
 import { dateLabel, LOCALE_RULE, localeOf } from '../frame/locale.ts'
 import { given, rule } from '../frame/options.ts'
@@ -6,9 +7,6 @@ import { phrases } from '../frame/phrases.ts'
 import type { FromInput, Widget, WidgetOptions } from '../frame/types.ts'
 import { inRange, type Level, PAGES, type Sheet, SPAN } from './calendar-pages.ts'
 import { DAY_RULE, dayFrom, FIRST_DAY, firstWeekday, LAST_DAY, monthOf, ZONE_RULE } from './days.ts'
-
-/** `'2030-12-31'`, or a number of days from today. */
-type Day = string | number
 
 interface CalendarOptions<Input> extends WidgetOptions<string, Input> {
   /** The first day that can be picked. Default: no limit. */
@@ -105,8 +103,9 @@ export function calendar<Input = unknown>(id: string, options: CalendarOptions<I
   return frame.machine({
     state(input) {
       const { min, max } = sheetOf(input)
+      const isFixed = (limit: typeof options.min): boolean => daysAhead(given(limit, input)) === undefined
       // A fixed limit may come to pass one that moves with today. That leaves no day, and is no mistake.
-      if (min > max && typeof given(options.min, input) === typeof given(options.max, input)) {
+      if (min > max && isFixed(options.min) === isFixed(options.max)) {
         throw new RangeError(`${frame.owner} has "min" ${min} and "max" ${max}. Give an earlier "min".`)
       }
       return within(monthOf(dayOf(options.initial, 0, input)), input)

@@ -1,4 +1,5 @@
 import { currentChat } from 'statechat'
+import { type Day, daysAhead, isDay, MOVING_DAYS } from '../../core/day.ts'
 import { cached } from '../frame/locale.ts'
 import type { Rule } from '../frame/options.ts'
 
@@ -27,16 +28,12 @@ export function daysIn(month: number): string[] {
 const clockIn = (timeZone: string): Intl.DateTimeFormat =>
   cached(`zone ${timeZone}`, () => new Intl.DateTimeFormat('en-US', { timeZone, dateStyle: 'medium' }))
 
-/** A day as it is, or the one that is this many days from today. */
-export function dayFrom(day: string | number, timeZone: string): string {
-  if (typeof day === 'string') return day
+/** The date that a day stands for in this turn. */
+export function dayFrom(day: Day, timeZone: string): string {
+  const ahead = daysAhead(day)
+  if (ahead === undefined) return String(day)
   const today = Date.parse(`${clockIn(timeZone).format(currentChat().now).replace(/\s/g, ' ')} UTC`)
-  return dayAt(today + day * DAY_MS)
-}
-
-function isDay(day: unknown): boolean {
-  if (typeof day !== 'string') return Number.isInteger(day) && Math.abs(Number(day)) <= 100_000
-  return /^[1-9]\d{3}-\d\d-\d\d$/.test(day) && !Number.isNaN(Date.parse(day)) && dayAt(Date.parse(day)) === day
+  return dayAt(today + ahead * DAY_MS)
 }
 
 function isZone(zone: unknown): boolean {
@@ -47,7 +44,7 @@ function isZone(zone: unknown): boolean {
   }
 }
 
-export const DAY_RULE: Rule = { fits: isDay, expected: "a date such as '2030-12-31', or a number of days from today" }
+export const DAY_RULE: Rule = { fits: isDay, expected: `a date such as '2030-12-31', ${MOVING_DAYS}` }
 
 export const ZONE_RULE: Rule = { fits: isZone, expected: "a time zone, such as 'Europe/Berlin'" }
 

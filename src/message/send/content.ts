@@ -47,19 +47,18 @@ export function location(
   return replyOf('send.location', options, MESSAGE_OPTIONS, draft)
 }
 
-/** Takes the Bot API's spelling, so that a contact that a user sent can be passed on. */
+/** Takes an answer to `ask.contact` as it is. */
 export function contact(
-  person: {
-    readonly phone_number: string
-    readonly first_name: string
-    readonly last_name?: string
-    readonly vcard?: string
-  },
+  { phone, firstName, lastName }: { readonly phone: string; readonly firstName: string; readonly lastName?: string },
   options: MessageOptions & ExtraOption<'sendContact'> = {},
 ): Reply {
-  const { phone_number, first_name, last_name, vcard } = person
-  if (!phone_number || !first_name) throw new TypeError('send.contact needs a phone_number and a first_name.')
-  const draft = messageDraft('sendContact', [], options, () => ({ phone_number, first_name, last_name, vcard }))
+  if (!phone || !firstName)
+    throw new TypeError('send.contact takes { phone, firstName, lastName }, and needs the first two.')
+  const draft = messageDraft('sendContact', [], options, () => ({
+    phone_number: phone,
+    first_name: firstName,
+    last_name: lastName,
+  }))
   return replyOf('send.contact', options, MESSAGE_OPTIONS, draft)
 }
 

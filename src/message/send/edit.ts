@@ -1,5 +1,6 @@
 import { checkName } from '../checks.ts'
 import type { Setting } from '../draft.ts'
+import { bareFile } from '../files.ts'
 import type { Keyboard } from '../keyboard/keyboard.ts'
 import { inlineMarkupOf } from '../keyboard/markup.ts'
 import type { OutgoingCall } from '../outgoing.ts'
@@ -109,7 +110,10 @@ export function editMedia(
   return editReply('send.editMedia', message, captionsOf([item]), options, OR_SEND_OPTIONS, ({ scene }) => ({
     method: 'editMessageMedia',
     content: { media: inputMedia(item, scene) },
-    anew: { method: MEDIA_METHODS[item.type], content: { [item.type]: item.file, ...lookFields(item, scene) } },
+    anew: {
+      method: MEDIA_METHODS[item.type],
+      content: { [item.type]: bareFile(item.file), ...lookFields(item, scene) },
+    },
   }))
 }
 

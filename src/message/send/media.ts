@@ -1,5 +1,5 @@
 import { checkCount, checkOptions } from '../checks.ts'
-import { checkedFile, type FileSource } from '../files.ts'
+import { bareFile, checkedFile, type FileSource } from '../files.ts'
 import type { Reply } from '../replies.ts'
 import type { TextScene } from '../text/resolve.ts'
 import type { Text } from '../text/text.ts'
@@ -62,7 +62,7 @@ export function checkItem(owner: string, item: MediaItem<Kind>, kinds: readonly 
 
 export const inputMedia = (item: MediaItem<Kind>, scene: TextScene): object => ({
   type: item.type,
-  media: item.file,
+  media: bareFile(item.file),
   ...lookFields(item, scene),
 })
 
@@ -77,7 +77,7 @@ export function media<K extends Kind>(kind: K): (file: FileSource, options?: Med
     const options: MessageOptions & CaptionOptions & SpoilerOption = given ?? {}
     checkedFile(owner, file)
     const draft = messageDraft(MEDIA_METHODS[kind], captionsOf([options]), options, ({ scene }) => ({
-      [kind]: file,
+      [kind]: bareFile(file),
       ...lookFields(options, scene),
     }))
     return replyOf(owner, options, valid, draft)

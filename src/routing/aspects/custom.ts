@@ -6,7 +6,7 @@ import { TurnRestart } from '../turn.ts'
 import { type Aspect, aspectOf, type Proceed } from './layer.ts'
 
 /** How what an aspect wraps came out. After `'restarted'` the turn runs again, to get out of a deadlock over data. */
-export type Outcome =
+export type AspectOutcome =
   | { readonly status: 'handled' | 'passed' | 'stopped' | 'restarted' }
   | { readonly status: 'failed'; readonly error: unknown }
 
@@ -23,13 +23,13 @@ interface Definition<Given, Services> {
   /** Gives nothing to go on, an object to add data to the context, `result.stop()` or `result.next()`. */
   before?(ctx: HandlerContext<Services>): Given | Promise<Given>
   /** Runs if `before` let the update through, also when the turn fails. Its replies are then rolled back too. */
-  after?(ctx: HandlerContext<Services> & NoInfer<DataFrom<Given>>, outcome: Outcome): unknown
+  after?(ctx: HandlerContext<Services> & NoInfer<DataFrom<Given>>, outcome: AspectOutcome): unknown
 }
 
 async function withAfter(
   proceed: Proceed,
   data: object | undefined,
-  after: (outcome: Outcome) => unknown,
+  after: (outcome: AspectOutcome) => unknown,
 ): Promise<Ending> {
   let ending: Ending
   try {

@@ -14,10 +14,10 @@ export async function resolveLocale({ plan, turn, ctx }: Passage): Promise<void>
 
 export function createDispatcher(plan: Plan): Routes {
   const { options, root, table } = plan
-  const { exclusiveConversations = true } = options
+  const { handlersSeeConversations = false } = options
   const passages = new WeakMap<Turn, Passage>()
   // With nothing around it, what a conversation takes needs no context and no promise of ours.
-  const isBare = root.layers.length === 0 && !options.locale && !options.directory && exclusiveConversations
+  const isBare = root.layers.length === 0 && !options.locale && !options.directory && !handlersSeeConversations
   const wrapped = new Set([...plan.flows].filter(([, flow]) => flow.wrappers.length > 0).map(([id]) => id))
   const isWrapped = (turn: Turn): boolean => wrapped.size > 0 && wrapped.has(turn.taker()?.flow ?? '')
 
@@ -44,7 +44,7 @@ export function createDispatcher(plan: Plan): Routes {
   async function toConversation(passage: Passage): Promise<Ending> {
     passage.turn.route = CONVERSATION
     const ending = await passage.converse()
-    if (ending.status === 'stopped' || (ending.status === 'handled' && exclusiveConversations)) return ending
+    if (ending.status === 'stopped' || (ending.status === 'handled' && !handlersSeeConversations)) return ending
     if (ending.status === 'passed') passage.turn.route = undefined
     return runHandlers(passage, ending.status === 'handled')
   }

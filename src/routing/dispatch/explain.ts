@@ -34,7 +34,7 @@ export async function explain(plan: Plan, turn: Turn): Promise<Explanation> {
 
   const wouldRun = (route: Route): boolean => {
     if (route.stage === 'fallback') return !taker && running.length === 0 && otherwise === undefined
-    if (taker && (plan.options.exclusiveConversations !== false || !isOnlooker(route))) return false
+    if (taker && (!plan.options.handlersSeeConversations || !isOnlooker(route))) return false
     const done = running.map(({ category }) => category)
     return done.length === 0 || (!isExclusive(plan) && isOpen(plan, route, done))
   }

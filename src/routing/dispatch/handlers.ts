@@ -1,3 +1,4 @@
+import type { CommandEvent } from '../../chart/events.ts'
 import type { AnyHandler } from '../blueprint.ts'
 import { checkChoice } from '../checks.ts'
 import { Rejection } from '../filters/node.ts'
@@ -43,11 +44,24 @@ function checkGroup({ groupNames }: Plan, group: string): void {
   else throw new Error(`result.next() names the group "${group}", but no group has a name. Use group({ name }).`)
 }
 
+/** grammY's `command` leaves the arguments in `ctx.match`. They are no route data, so a flow's input does not get them. */
+async function withMatch({ ctx }: Passage, work: () => Promise<Ending>): Promise<Ending> {
+  ctx.match = (ctx.event as CommandEvent).args ?? ''
+  try {
+    return await work()
+  } finally {
+    ctx.match = undefined
+  }
+}
+
 function runRoute(passage: Passage, route: Route, data: object, report?: unknown): Promise<Ending> {
   const { target, place, wrappers } = route
   const work = (): Promise<Ending> =>
     typeof target === 'function' ? call(passage, target, report) : passage.enter(target, () => passage.data)
-  return run(passage, route, route.label, () => passage.withData(data, () => passage.within(place, wrappers, work)))
+  const routed = (): Promise<Ending> => passage.withData(data, () => passage.within(place, wrappers, work))
+  const { match, event } = passage.ctx
+  const lacksMatch = match === undefined && 'args' in data && event.type.startsWith('command.')
+  return run(passage, route, route.label, lacksMatch ? () => withMatch(passage, routed) : routed)
 }
 
 /** A route's own fallback, or else its usage reply. Only the usage is behind the route's aspects, which may gate it. */

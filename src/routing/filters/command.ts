@@ -31,6 +31,9 @@ export type CommandData<Name, Schema> = {
   readonly args: Schema extends z.ZodType ? z.output<Schema> : string
 } & (Name extends RegExp ? { readonly match: RegExpExecArray } : object)
 
+/** `ctx.match` holds the arguments, unless the route's data has a `match` of its own. */
+export type CommandMatch<Data> = 'match' extends keyof Data ? unknown : { readonly match: string }
+
 export type WithCommand = WithMessage & { readonly event: CommandEvent }
 
 const commandOf = ({ event }: HandlerContext): CommandEvent | undefined =>

@@ -140,3 +140,25 @@ describe('counter', () => {
     }
   })
 })
+
+describe('labels by value', () => {
+  const items = { s: 'Small', l: t('large', undefined, { fallback: 'Large' }) }
+
+  test('in a radio', async () => {
+    const { press, rows, outputs } = await runWidget(widget.radio('size', { text: '?', items, initial: 's' }))
+    expect(rows()).toEqual(['🔘 Small', '⚪ Large', 'Done'])
+    await press('⚪ Large', 'Done')
+    expect(outputs).toEqual(['l'])
+  })
+
+  test('in checkboxes, from the input', async () => {
+    const sizes = widget.checkboxes('sizes', { text: '?', items: () => items, initial: ['l'], min: 2 })
+    const { press, outputs } = await runWidget(sizes)
+    await press('⬜ Small', 'Done')
+    expect(outputs).toEqual([['s', 'l']])
+  })
+
+  test.each([{}, { s: 1 }, new Map([['s', 'Small']])])('%o is refused', (items) => {
+    expect(() => widget.radio('size', { text: '?', items })).toThrow('or labels by value')
+  })
+})

@@ -57,6 +57,14 @@ describe('calendar', () => {
     expect(rows().slice(2).join().match(/\d+/g)).toEqual([today])
   })
 
+  test.each([
+    [{ min: 'today', max: 'tomorrow' }, ['7', '8']],
+    [{ min: 'yesterday', max: 0, initial: 'today' }, ['6', '7']],
+  ])('takes days by name: %j', async (options, days) => {
+    const { rows } = await run(options)
+    expect(rows().slice(2).join().match(/\d+/g)).toEqual(days)
+  })
+
   test('refuses a day that has passed since it was drawn, and draws itself anew', async () => {
     const { test, press, rows, outputs, toasts } = await run({ min: 0 })
     await test.clock.advance('30d')
