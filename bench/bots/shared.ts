@@ -17,6 +17,7 @@ export async function clientOptions(): Promise<ApiClientOptions> {
   return { apiRoot, fetch: httpTransport(undefined).fetch as ApiClientOptions['fetch'] }
 }
 
-export const isNumber = (text: string): boolean => /^[-+]?\d+(\.\d+)?$/.test(text.trim())
+export const isNumber = (text: string): boolean =>
+  /^\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?\s*$/i.test(text) && Number.isFinite(Number(text))
 
 export const chatKey = (ctx: { readonly chat?: { readonly id: number } }): string | undefined => ctx.chat?.id.toString()

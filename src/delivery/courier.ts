@@ -6,7 +6,9 @@ import { Strand } from '../mailbox/activity.ts'
 import { Changes } from '../mailbox/changes.ts'
 import { type Mailbox, STORE_RETRY_MS } from '../mailbox/mailbox.ts'
 import { StoreAway } from '../mailbox/store-away.ts'
-import { backoffMs } from '../telegram/errors.ts'
+import { isAnswer } from '../telegram/client.ts'
+import { backoffMs, retryDelayMs } from '../telegram/errors.ts'
+import { retryAnswer } from './answers.ts'
 import { attempt, conclude, hasConsequences, type Outcome } from './attempt.ts'
 import type { DeliveryHost } from './host.ts'
 import { forgetMessageIds } from './message-names.ts'
@@ -122,6 +124,10 @@ export class Courier {
       return box.markSent()
     }
     const outcome = await this.#insist(() => attempt(host, box, item))
+    if (outcome?.failure && isAnswer(item.call.method) && retryDelayMs(outcome.failure, 1, 0) !== undefined) {
+      retryAnswer(host, box.name, item.call, outcome.error)
+      return box.markSent()
+    }
     if (!outcome || (outcome.failure && (await this.#putOff(item, outcome)))) return
     const changes = hasConsequences(item, outcome) && (await this.#insist(() => conclude(host, box, item, outcome)))
     if (changes) box.apply(changes)
@@ -136,13 +142,14 @@ export class Courier {
     const now = host.clock.now()
     const failures = { count: (this.#failures?.count ?? 0) + 1, since: this.#failures?.since ?? now }
     if (now - failures.since > GIVE_UP_MS) return false
-    let waitMs = backoffMs(failures.count, LONGEST_BACKOFF_MS)
-    if (failure.kind === 'flood') waitMs = failure.waitMs
-    else if (failure.kind === 'upgraded' && String(call.payload.chat_id) === String(chatOf(box.name)?.chatId)) {
+    let waitMs = retryDelayMs(failure, failures.count, LONGEST_BACKOFF_MS)
+    if (failure.kind === 'upgraded' && String(call.payload.chat_id) === String(chatOf(box.name)?.chatId)) {
       this.upgraded = true
+      waitMs = backoffMs(failures.count, LONGEST_BACKOFF_MS)
       const entry = sealEntry({ kind: 'move', to: failure.chatId })
       await this.#insist(() => host.post([{ mailbox: box.name, entry, id: 'move' }]))
-    } else if (failure.kind !== 'transient' && failure.kind !== 'unauthorized') return false
+    }
+    if (waitMs === undefined) return false
     host.reporter.problem('telegram', 'A call failed and will be tried again', error, {
       chat: box.name,
       method: call.method,

@@ -15,6 +15,8 @@ export interface DeliveryHost extends MailboxHost {
   readonly reporter: Reporter
   readonly sendSlots: Slots
   readonly bury: Bury
+  /** Aborts when the worker has stopped. */
+  readonly over: AbortSignal
   /** Appends to other mailboxes. Throws `StoreAway`. */
   post(appends: readonly Append[]): Promise<AppendResult[]>
 }

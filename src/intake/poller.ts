@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises'
 import type { Api } from 'grammy'
 import type { Update } from 'grammy/types'
 import { type Clock, sleep } from '../clock.ts'
@@ -5,11 +6,13 @@ import { STORE_RETRY_MS } from '../mailbox/mailbox.ts'
 import type { Reporter } from '../observe/reporter.ts'
 import type { SharedValues } from '../store/contract.ts'
 import { apiSignal } from '../telegram/client.ts'
+import { classify } from '../telegram/errors.ts'
 import { BadTokenError, insist } from '../telegram/insist.ts'
 import { PollingLease } from './polling-lease.ts'
 import { isUpdate } from './receive.ts'
 
 const POLL_SECONDS = 30
+const FULL_BATCH = 100
 const LEASE_CHECK_MS = 1000
 /** Some servers answer an empty poll at once. */
 const SHORTEST_EMPTY_POLL_MS = 100
@@ -85,20 +88,32 @@ export class Poller {
       await sleep(clock, LEASE_CHECK_MS, signal)
     }
     reporter.log.info({}, 'Polling for updates')
-    await insist(persistence, () => api.deleteWebhook({ drop_pending_updates: dropPending }, apiSignal(signal))).catch(
-      refused,
-    )
+    if (dropPending) {
+      await insist(persistence, () => api.deleteWebhook({ drop_pending_updates: true }, apiSignal(signal))).catch(
+        refused,
+      )
+    }
+    // One try, which a server with no webhooks may refuse. If there is a webhook, a poll's 409 calls for another.
+    const removeWebhook = (): Promise<boolean> => api.deleteWebhook({}, apiSignal(signal)).catch(() => false)
+    let webhookRemoved = dropPending || (await removeWebhook())
+    const poll = (query: Parameters<Api['getUpdates']>[0]): Promise<Update[]> =>
+      api.getUpdates(query, apiSignal(signal)).catch(async (error) => {
+        if (!webhookRemoved && classify(error).kind === 'conflict') webhookRemoved = await removeWebhook()
+        throw error
+      })
     let offset: number | undefined
     while (!signal.aborted) {
       const startedAt = clock.now()
       const query = { offset, timeout: POLL_SECONDS, allowed_updates: allowedUpdates as never }
-      const batch = await insist(persistence, () => api.getUpdates(query, apiSignal(signal))).catch(refused)
+      const batch = await insist(persistence, () => poll(query)).catch(refused)
       if (!Array.isArray(batch)) continue
       const updates = batch.filter(isUpdate)
       if (!(await this.#store(updates, signal))) return
       // Ids can start again lower, so the offset follows the latest batch, and is dropped once it has done its work.
       const last = updates.at(-1)
       offset = last && last.update_id + 1
+      // With no backlog, the turns just stored send their commit first, and the next poll is made while that is away.
+      if (updates.length < FULL_BATCH) for (let turn = 0; turn < 2; turn++) await setImmediate()
       const tookMs = clock.now() - startedAt
       if (!last && tookMs < SHORTEST_EMPTY_POLL_MS) await sleep(clock, SHORTEST_EMPTY_POLL_MS, signal)
     }

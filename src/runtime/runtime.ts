@@ -178,7 +178,9 @@ export class Runtime {
     const { activity, store } = this.worker
     activity.enter()
     try {
-      const results = await store.append(appends).catch(StoreAway.rethrow)
+      const appending = store.append(appends).catch(StoreAway.rethrow)
+      if (appends.some(({ mailbox }) => laneOf(mailbox) === 'chat')) this.supervisor.expectChats(appends.length)
+      const results = await appending
       for (const { mailbox } of appends) this.supervisor.posted(mailbox)
       return results
     } finally {

@@ -6,7 +6,12 @@ import { TaskSession } from './session/task-session.ts'
 import type { Worker } from './worker.ts'
 
 /** Small enough that other workers get their share, and that one batch does not block the event loop for long. */
-const CLAIM_BATCH = 128
+const CLAIM_BATCH = 32
+/**
+ * While updates pour in, fewer chats are claimed at a time, so that intake runs ahead. A chat's turns then share
+ * their claim and their commit, and the backlog waits in the store, where all workers can reach it.
+ */
+const FLOOD = { appends: 100, claimBatch: 8, lastsMs: 20 }
 
 interface LaneState {
   /** The most sessions at once. */
@@ -34,6 +39,7 @@ export class Supervisor {
   readonly #lanes: Readonly<Record<Lane, LaneState>>
   readonly #sessions = new Map<string, Session>()
   #claims = false
+  #floodUntil = 0
   #phase: Phase = 'serving'
 
   constructor(worker: Worker, limits: Readonly<Record<Lane, number>>) {
@@ -61,6 +67,12 @@ export class Supervisor {
   async claimed(): Promise<void> {
     const { chat, task } = this.#lanes
     while (chat.claiming || task.claiming) await Promise.all([chat.claiming, task.claiming])
+  }
+
+  /** An append has just been issued. On an idle worker, a claim that travels with it saves a round trip. */
+  expectChats(appends: number): void {
+    if (appends >= FLOOD.appends) this.#floodUntil = this.#worker.clock.now() + FLOOD.lastsMs
+    if (this.#lanes.chat.open === 0) this.wake('chat')
   }
 
   posted(mailbox: string): void {
@@ -122,8 +134,8 @@ export class Supervisor {
 
   async #claim(lane: Lane, state: LaneState): Promise<void> {
     const { store, clock } = this.#worker
-    const limit = Math.min(CLAIM_BATCH, state.limit - state.open)
     const claimedAt = clock.now()
+    const limit = Math.min(claimedAt < this.#floodUntil ? FLOOD.claimBatch : CLAIM_BATCH, state.limit - state.open)
     state.wanted = false
     try {
       const { claims, nextAlarmAt } = await store.claim(lane, limit)

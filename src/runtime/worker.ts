@@ -42,8 +42,7 @@ export interface Worker extends DeliveryHost {
   readonly jobs: ReadonlyMap<string, Job>
   readonly services: unknown
   readonly limits: Limits
-  /** Aborts when the worker has stopped. */
-  readonly over: AbortSignal
+
   readonly turnSlots: Slots
   /** One at a time, for entries that were being handled when a worker died more than once. */
   readonly quarantine: Slots

@@ -34,3 +34,9 @@ export function classify(error: unknown): Failure {
 /** Doubles from half a second up to `longestMs`. The jitter keeps many chats from returning at one moment. */
 export const backoffMs = (failures: number, longestMs: number): number =>
   Math.round(Math.min(longestMs, 500 * 2 ** (failures - 1)) * (0.8 + Math.random() * 0.2))
+
+/** How long to wait before another try. Undefined when the same call would only fail again. */
+export function retryDelayMs(failure: Failure, failures: number, longestMs: number): number | undefined {
+  if (failure.kind === 'flood') return failure.waitMs
+  return failure.kind === 'transient' || failure.kind === 'unauthorized' ? backoffMs(failures, longestMs) : undefined
+}

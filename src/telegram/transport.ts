@@ -78,6 +78,10 @@ export function parseAnswer(status: number, text: string): unknown {
     return JSON.parse(text)
   } catch {
     // A proxy's error page may repeat the URL, and so the token.
-    throw new Error(`The server answered with status ${status} and no JSON.`)
+    const description = `The server answered with status ${status} and no JSON.`
+    // A proxy refuses a large upload for good, while its 404 or 408 more likely means that its upstream is away.
+    if (status >= 400 && status < 500 && status !== 404 && status !== 408)
+      return { ok: false, error_code: status, description }
+    throw new Error(description)
   }
 }

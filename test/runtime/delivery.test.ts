@@ -114,3 +114,25 @@ test('API transformers see the calls of the outbox, of handlers and of bot.api',
   await bot.api.sendMessage(user.id, 'own')
   expect(news()).toEqual(['[own]'])
 })
+
+test('a press whose answer fails holds up no reply, and is tried again until it would be late', async () => {
+  const { test, say, user, news, wait } = await run((bot) => {
+    bot.command('menu', () => send.text('Menu', { keyboard: keyboard.inline([[button('Like', 'like')]]) }))
+    bot.button('like', () => [send.toast('Liked.'), 'Thanks.'])
+  })
+  await say('/menu')
+  test.emulator.fault({ method: 'answerCallbackQuery', status: 500, times: 2 })
+  await user.presses('Like')
+  expect([news(), user.chat.toasts]).toEqual([['Thanks.'], []])
+  await wait('2s')
+  expect(user.chat.toasts).toMatchObject([{ text: 'Liked.' }])
+  const failing = test.emulator.fault({ method: 'answerCallbackQuery', retryAfter: 4 })
+  await user.presses('Like')
+  expect([await wait('1h'), failing.hits]).toEqual([['Thanks.'], 4])
+})
+
+test("a proxy's own refusal is final too", async () => {
+  const { test, say } = await run(three)
+  test.emulator.fault({ method: 'sendMessage', status: 413, html: true, times: 1 })
+  expect(await say('/three')).toEqual(['b', 'c'])
+})

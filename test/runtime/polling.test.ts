@@ -160,3 +160,16 @@ test('a turn that takes too long fails, and what it does later is ignored', asyn
   expect(await over.promise).toBe('TimeoutError')
   expect(user.chat.replies).toEqual(['Error.'])
 })
+
+test('it polls a server that cannot remove webhooks, and removes one that outlived the first try', async () => {
+  const plain = await overHttp(echo)
+  plain.emulator.fault({ method: 'deleteWebhook', status: 404, html: true })
+  const hooked = await overHttp(echo)
+  await hooked.bot.api.setWebhook('https://example.com/hook')
+  hooked.emulator.fault({ method: 'deleteWebhook', status: 500, times: 1 })
+  for (const { bot, user } of [plain, hooked]) {
+    await bot.start()
+    user.says('one')
+    await user.chat.waitFor('one')
+  }
+})

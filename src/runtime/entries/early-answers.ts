@@ -1,25 +1,16 @@
+import { answerNow } from '../../delivery/answers.ts'
 import type { Entry, UpdateEntry } from '../../format/entry.ts'
 import { unsealOrSkip } from '../../format/envelope.ts'
 import type { OutgoingCall } from '../../message/outgoing.ts'
-import { classify } from '../../telegram/errors.ts'
+
 import { rehearsalHost } from '../turn/host.ts'
 import { RunningTurn } from '../turn/running-turn.ts'
 import type { Stage } from '../turn/seat.ts'
-import type { Worker } from '../worker.ts'
+
 import { addressIn, prepare, queryIdOf } from './update.ts'
 
 /** A press is given longer, since an early answer has no toast. */
 const PRESS_PATIENCE_MS = 3000
-
-/** Makes an answer's call outside the outbox, once: by a second try it would be late. */
-export async function answerNow(worker: Worker, mailbox: string, { method, payload }: OutgoingCall): Promise<void> {
-  try {
-    await worker.telegram.call({ method, payload }, false)
-  } catch (error) {
-    if (classify(error).kind !== 'late')
-      worker.reporter.problem('telegram', 'A query could not be answered', error, { chat: mailbox, method })
-  }
-}
 
 /** Answers the queries that wait behind a slow turn. Their own turns still come in order, less the answer. */
 export async function answerWaitingQueries(stage: Stage, slowForMs: number): Promise<void> {

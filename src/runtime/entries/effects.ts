@@ -1,7 +1,7 @@
+import { answerNow } from '../../delivery/answers.ts'
 import type { EffectsEntry } from '../../format/entry.ts'
 import type { Mailbox } from '../../mailbox/mailbox.ts'
 import type { Worker } from '../worker.ts'
-import { answerNow } from './early-answers.ts'
 
 /** Carries out what a turn ordered outside its mailbox, once that turn is safely stored. */
 export async function applyEffects(

@@ -11,10 +11,13 @@ end
 
 local lanes = {}
 for lane, hadNoWork in pairs(woken) do
-  lanes[#lanes + 1] = lane
-  -- Workers that have seen a lane with work keep claiming until it is empty, so only the first mailbox is news.
-  -- A user without the right to publish falls back on sweeps.
-  if hadNoWork then redis.pcall('PUBLISH', ARGV[1], ARGV[2] .. lane) end
+  -- A claim in this batch may have taken it all.
+  if call('EXISTS', READY .. lane) == 1 then
+    lanes[#lanes + 1] = lane
+    -- Workers that have seen a lane with work keep claiming until it is empty, so only the first mailbox is news.
+    -- A user without the right to publish falls back on sweeps.
+    if hadNoWork then redis.pcall('PUBLISH', ARGV[1], ARGV[2] .. lane) end
+  end
 end
 replies[count + 1] = lanes
 return replies
