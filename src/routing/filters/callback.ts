@@ -9,8 +9,8 @@ import { type FilterNode, leaf } from './node.ts'
 import { serialOf } from './sources.ts'
 import { statelessRegex } from './text.ts'
 
-type WithQuery = { readonly callbackQuery: CallbackQuery }
-type CallbackFilter<Data = object> = Filter<{ readonly data: string } & Data, WithQuery>
+export type WithQuery = { readonly callbackQuery: CallbackQuery }
+export type CallbackFilter<Data = object> = Filter<{ readonly data: string } & Data, WithQuery>
 
 const kinds = ['callback_query']
 
