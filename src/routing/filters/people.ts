@@ -9,6 +9,11 @@ import { type FilterNode, leaf } from './node.ts'
 import { serialOf } from './sources.ts'
 import { statelessRegex } from './text.ts'
 
+// Named, so that the published types reach these through grammY and not through its own dependency.
+export type ChatType = Chat['type']
+export type WithChat = { readonly chat: Chat }
+export type WithChatOf<Type> = { readonly chat: Extract<Chat, { type: Type }> }
+
 type Right = keyof ChatAdministratorRights & `can_${string}`
 
 const audienceFilter = <Narrow = object>(
@@ -88,7 +93,7 @@ export const sender = {
     audienceFilter('sender has Premium', (ctx) => personOf(ctx)?.is_premium || 'the sender has no Premium'),
 
   /** The owner or an admin of this chat, with all the rights in `can`. Async. */
-  admin(options: { readonly can?: OneOrMore<Right> } = {}): Filter<object, { readonly chat: Chat }> {
+  admin(options: { readonly can?: OneOrMore<Right> } = {}): Filter<object, WithChat> {
     checkOptions('is.sender.admin', options, ['can'])
     const rights = listOf(options.can ?? [])
     const description = ['sender is a chat admin', ...rights].join(' with ')
@@ -112,9 +117,7 @@ export const sender = {
 const CHAT_TYPES = ['private', 'group', 'supergroup', 'channel'] as const
 
 /** The type of the chat. A group can become a supergroup at any time, so name both. */
-function chatType<const Type extends Chat['type']>(
-  given: OneOrMore<Type>,
-): Filter<object, { readonly chat: Extract<Chat, { type: Type }> }> {
+function chatType<const Type extends ChatType>(given: OneOrMore<Type>): Filter<object, WithChatOf<Type>> {
   const types: readonly string[] = listOf(given)
   checkSome('is.chat', types)
   for (const type of types) checkChoice('The chat type', type, CHAT_TYPES)
@@ -130,10 +133,10 @@ const topicOf = ({ msg }: HandlerContext): number | undefined =>
   msg?.is_topic_message ? msg.message_thread_id : undefined
 
 export const chat = Object.assign(chatType, {
-  id: (ids: OneOrMore<number>): Filter<object, { readonly chat: Chat }> => idFilter('chat', ids, (ctx) => ctx.chat?.id),
+  id: (ids: OneOrMore<number>): Filter<object, WithChat> => idFilter('chat', ids, (ctx) => ctx.chat?.id),
 
   /** In one of these topics, or in any. A forum's General is no topic. */
-  topic: (ids?: OneOrMore<number>): Filter<object, { readonly chat: Chat }> =>
+  topic: (ids?: OneOrMore<number>): Filter<object, WithChat> =>
     ids === undefined
       ? audienceFilter('in a topic', (ctx) => topicOf(ctx) !== undefined || 'there is no topic')
       : idFilter('topic', ids, topicOf),
