@@ -24,3 +24,6 @@ export function childLogicsOf(machine: AnyStateMachine): ReadonlyMap<string, Any
   children.set(machine, logics)
   return logics
 }
+
+export const logicAt = (machine: AnyStateMachine, src: string): AnyActorLogic | undefined =>
+  childLogicsOf(machine).get(src)

@@ -1,4 +1,5 @@
 import type { AnyStateMachine } from 'xstate'
+import { isMachine } from '../chart/structure.ts'
 import { isText, type Text } from '../message/index.ts'
 import { type Aspect, LAYER, type Layer } from './aspects/layer.ts'
 import { checkFunction, checkName, checkOptions, show } from './checks.ts'
@@ -107,9 +108,6 @@ export function settingsOf(what: string, given: unknown, valid: readonly string[
     otherwise: otherwise as AnyHandler | undefined,
   }
 }
-
-export const isMachine = (value: unknown): value is AnyStateMachine =>
-  typeof value === 'object' && !!value && 'root' in value && 'getInitialSnapshot' in value
 
 export function checkedTarget(what: string, target: unknown): AnyHandler | AnyStateMachine {
   if (typeof target === 'function' || isMachine(target)) return target as AnyHandler | AnyStateMachine

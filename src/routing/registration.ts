@@ -1,3 +1,4 @@
+import { isMachine } from '../chart/structure.ts'
 import { isMiddleware, LAYER, type Layer, middlewareLayer, runMiddleware } from './aspects/layer.ts'
 import {
   type Catcher,
@@ -7,7 +8,6 @@ import {
   FLOW_OPTIONS,
   type FlowBlueprint,
   isAspect,
-  isMachine,
   type Origin,
   ROUTE_OPTIONS,
   type RouteBlueprint,

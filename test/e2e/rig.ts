@@ -1,7 +1,4 @@
-import { randomInt } from 'node:crypto'
-import { once } from 'node:events'
 import { mkdtempSync, rmSync } from 'node:fs'
-import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { type Store, sqliteStore } from 'statechat'
@@ -117,13 +114,3 @@ export const totals = (count: number): string[] => [
   'Send numbers.',
   ...Array.from({ length: count }, (_, index) => `Total: ${index + 1}`),
 ]
-
-/** Below the ports that the system hands out, so that no client takes it before or between its servers. */
-export async function freePort(): Promise<number> {
-  const port = randomInt(10_000, 12_000)
-  const server = createServer()
-  return once(server.listen(port, '127.0.0.1'), 'listening').then(
-    () => new Promise((resolve) => server.close(() => resolve(port))),
-    freePort,
-  )
-}

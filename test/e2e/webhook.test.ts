@@ -1,7 +1,8 @@
 import { TelegramServer } from 'telegram-test-api/lib/telegramServer.js'
 import { expect, test } from 'vitest'
+import { freePort } from '../support/free-port.ts'
 import { until } from '../support/redis-server.ts'
-import { countUp, freePort, hears, Rig, say, totals } from './rig.ts'
+import { countUp, hears, Rig, say, totals } from './rig.ts'
 
 const SECRET = 'only-telegram-knows'
 

@@ -2,7 +2,8 @@ import { once } from 'node:events'
 import { connect, createServer } from 'node:net'
 import { MailboxFullError } from 'statechat'
 import { expect, onTestFinished, test } from 'vitest'
-import { freePort, overHttp } from './support.ts'
+import { freePort } from '../support/free-port.ts'
+import { overHttp } from './support.ts'
 
 const echo = (bot) => bot.on('message:text', ({ msg }) => msg.text)
 

@@ -4,8 +4,9 @@ import { metrics } from 'statechat/metrics'
 import { redisStore } from 'statechat/redis'
 import { tracing } from 'statechat/tracing'
 import { expect, onTestFinished, test, vi } from 'vitest'
+import { freePort } from '../support/free-port.ts'
 import { startRedis } from '../support/redis.ts'
-import { counter, freePort, overHttp } from './support.ts'
+import { counter, overHttp } from './support.ts'
 
 const eventually = (check) => vi.waitFor(check, { timeout: 30_000 })
 

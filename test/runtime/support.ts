@@ -1,5 +1,3 @@
-import { once } from 'node:events'
-import { createServer } from 'node:net'
 import { createBot, reply, sqliteStore } from 'statechat'
 import { createEmulator, createTestBot } from 'statechat/testing'
 import { onTestFinished } from 'vitest'
@@ -77,14 +75,6 @@ export function recordingLogger() {
   const lines = []
   const method = (level) => (fields, message) => void lines.push({ level, message, ...fields })
   return { lines, debug: method('debug'), info: method('info'), warn: method('warn'), error: method('error') }
-}
-
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address()
-  await new Promise((resolve) => server.close(resolve))
-  return port
 }
 
 /** A bot that talks to the emulator over HTTP, in real time. It is not started. */

@@ -5,7 +5,8 @@ import Fastify from 'fastify'
 import { Hono } from 'hono'
 import { send, task } from 'statechat'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { counter, freePort, gate, overHttp, storeWithGate } from './support.ts'
+import { freePort } from '../support/free-port.ts'
+import { counter, gate, overHttp, storeWithGate } from './support.ts'
 
 const secret = 's3cret'
 const echo = (bot) => bot.on('message:text', ({ msg }) => msg.text)

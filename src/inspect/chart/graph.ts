@@ -1,8 +1,7 @@
 import type { AnyStateMachine, AnyStateNode, AnyTransitionDefinition } from 'xstate'
+import { statesIn } from '../../chart/structure.ts'
 import { actionLabels, actorLabel, eventLabel, guardLabel } from './labels.ts'
 import type { ChartGraph, ChartState, ChartTransition } from './model.ts'
-
-const nodesOf = (node: AnyStateNode): AnyStateNode[] => [node, ...Object.values(node.states).flatMap(nodesOf)]
 
 const transitionsOf = (node: AnyStateNode): AnyTransitionDefinition[] => [
   ...[...node.transitions.values()].flat(),
@@ -14,7 +13,7 @@ export const transitionId = (transition: AnyTransitionDefinition): string =>
   `${transition.source.order}-${transitionsOf(transition.source).indexOf(transition)}`
 
 export function graphOf(machine: AnyStateMachine): ChartGraph {
-  return { root: stateOf(machine.root), transitions: nodesOf(machine.root).flatMap(transitionsOf).map(describe) }
+  return { root: stateOf(machine.root), transitions: statesIn(machine.root).flatMap(transitionsOf).map(describe) }
 }
 
 function stateOf(node: AnyStateNode): ChartState {

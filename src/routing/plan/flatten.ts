@@ -1,5 +1,6 @@
 import type { AnyStateMachine } from 'xstate'
-import { type GroupBlueprint, isMachine, type Origin, placeOf, type RouteBlueprint } from '../blueprint.ts'
+import { isMachine } from '../../chart/structure.ts'
+import { type GroupBlueprint, type Origin, placeOf, type RouteBlueprint } from '../blueprint.ts'
 import { EVERYWHERE, type Scopes } from '../commands/scopes.ts'
 import type { HandlerContext } from '../context.ts'
 import { allOf } from '../filters/logic.ts'

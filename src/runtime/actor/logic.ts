@@ -1,7 +1,5 @@
-import type { AnyActorLogic, AnyActorRef, AnyMachineSnapshot, AnyStateMachine, Snapshot } from 'xstate'
-import { childLogicsOf, isMachine } from '../../chart/structure.ts'
-
-export { isMachine }
+import type { AnyActorLogic, AnyActorRef, AnyMachineSnapshot, Snapshot } from 'xstate'
+import { isMachine } from '../../chart/structure.ts'
 
 export const isMachineSnapshot = (snapshot: Snapshot<unknown>): snapshot is AnyMachineSnapshot => 'machine' in snapshot
 
@@ -23,9 +21,6 @@ export function isPromiseLogic(logic: AnyActorLogic): boolean {
   }
   return answer
 }
-
-export const logicAt = (machine: AnyStateMachine, src: string): AnyActorLogic | undefined =>
-  childLogicsOf(machine).get(src)
 
 export function childrenOf(actor: AnyActorRef): AnyActorRef[] {
   const { children } = actor.getSnapshot() as { children?: Record<string, AnyActorRef | undefined> }

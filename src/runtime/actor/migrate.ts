@@ -1,8 +1,8 @@
 import type { AnyStateMachine } from 'xstate'
 import { flowSettingsOf, type StoredState } from '../../chart/flow.ts'
+import { logicAt } from '../../chart/structure.ts'
 import { pack, unpack } from '../../format/codec.ts'
 import type { StoredChild, StoredMachine } from '../../format/conversation.ts'
-import { logicAt } from './logic.ts'
 
 /** The stored conversation does not fit this code. */
 export class Misfit extends Error {

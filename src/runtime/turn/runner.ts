@@ -1,7 +1,6 @@
 import type { TurnReport } from '../../observe/reports.ts'
 import { TurnRestart } from '../../routing/turn.ts'
 import { Unresumable } from '../conversation/open.ts'
-
 import { setAside } from '../conversation/set-aside.ts'
 import { Draft } from './draft.ts'
 import { Locks } from './locks.ts'
@@ -15,7 +14,7 @@ export class TurnRunner {
   /** Reports on turns whose changes are staged. The session passes them on once those are committed. */
   readonly reports: TurnReport[] = []
   readonly #stage: Stage
-  #locks: Locks
+  readonly #locks: Locks
   #seat: Seat | undefined
 
   constructor(stage: Stage) {
@@ -117,7 +116,7 @@ export class TurnRunner {
     turn.settleAnswers()
     box.consume()
     box.apply(turn.draft.unlock(this.#locks.surrender(turn.draft.sharedWrites)).close(outboxStalled))
-    if (this.#locks.wanted.size > 0) this.#locks = new Locks(worker, box)
+    if (this.#locks.wanted.size > 0) this.#locks.wanted.clear()
     if (worker.reporter.logsTurns) worker.reporter.log.debug({ ...logFields(first), cause: play.cause }, 'Turn')
     if (worker.reporter.watchesTurns) this.reports.push(turnReport(play, turn, first, failure))
     for (const { live } of turn.opened) live.dispose()

@@ -1,5 +1,6 @@
 import type { AnyMachineSnapshot, AnyStateMachine, AnyStateNode, AnyTransitionDefinition } from 'xstate'
-import { isMachine, isMachineSnapshot, logicAt } from '../../runtime/actor/logic.ts'
+import { isMachine, logicAt } from '../../chart/structure.ts'
+import { isMachineSnapshot } from '../../runtime/actor/logic.ts'
 
 export type Part = AnyStateNode | AnyTransitionDefinition
 

@@ -1,8 +1,9 @@
 import { type AnyActorLogic, type AnyStateNode, createActor, toPromise } from 'xstate'
+import { isMachine, logicAt } from '../../chart/structure.ts'
 import { type TaskArgs, taskDefinitionOf } from '../../chart/task.ts'
 import { pack } from '../../format/codec.ts'
 import { digest } from '../../format/ids.ts'
-import { isMachine, isPromiseLogic, logicAt } from '../../runtime/actor/logic.ts'
+import { isPromiseLogic } from '../../runtime/actor/logic.ts'
 import { messageOf } from '../dialogue/step.ts'
 
 type Worked = { run(args: TaskArgs): unknown }['run']
