@@ -1,30 +1,24 @@
 import { createHash } from 'node:crypto'
 import { type Append, type AppendResult, DEDUPE_MS } from '../contract.ts'
 import type { Scope } from './database.ts'
-import { lengthOf, load, type Mailbox, put, save, settle } from './mailbox.ts'
+import { enqueue, lengthOf, load, put } from './mailbox.ts'
 
 export function append(scope: Scope, appends: readonly Append[]): AppendResult[] {
   const { sql, bot } = scope
   const expires = scope.clock.now() + DEDUPE_MS
-  const changed = new Map<string, Mailbox>()
-  const results = appends.map((item): AppendResult => {
+  return appends.map((item): AppendResult => {
     const id = storedId(item)
     if (sql.run('INSERT INTO seen VALUES (?, ?, ?) ON CONFLICT DO NOTHING', [bot, id, expires]) === 0)
       return 'duplicate'
-    const mailbox = changed.get(item.mailbox) ?? load(scope, item.mailbox)
+    const mailbox = load(scope, item.mailbox)
     if (item.limit !== undefined && lengthOf(mailbox.inbox) >= item.limit) {
       sql.run('DELETE FROM seen WHERE bot = ? AND id = ?', [bot, id])
       return 'full'
     }
+    if (mailbox.status === 'idle') enqueue(scope, mailbox, 'back')
     put(scope, mailbox, mailbox.inbox, mailbox.inbox.end++, item.entry)
-    changed.set(item.mailbox, mailbox)
     return 'stored'
   })
-  for (const mailbox of changed.values()) {
-    if (mailbox.status === 'idle') settle(scope, mailbox, 'back')
-    else save(scope, mailbox)
-  }
-  return results
 }
 
 /** A digest is short, and says nothing of a mailbox that was erased. The `#` keeps SQLite from reading it as a number. */

@@ -1,7 +1,7 @@
 import { ALARM_PREFIX, type Claim, type Claimed, EAGER_RECORDS, type Lane } from '../contract.ts'
 import type { Scope } from './database.ts'
 import { newToken, type SqliteLease } from './lease.ts'
-import { lengthOf, load, type Mailbox, move, peek, put, save } from './mailbox.ts'
+import { lengthOf, load, type Mailbox, move, peek, put } from './mailbox.ts'
 import { deleteAlarm, readRecords } from './records.ts'
 import { listOf } from './sql.ts'
 
@@ -14,11 +14,16 @@ const DUE = listOf(
 /** Alarms get `alarmShare` of the limit, and whatever more the waiting mailboxes leave. */
 export function claim(scope: Scope, lane: Lane, limit: number, alarmShare: number): Claimed {
   const waiting = scope.sql.json<string>(WAITING, [scope.bot, lane, limit])
-  const alarmed = fireAlarms(scope, lane, Math.max(alarmShare, limit - waiting.length))
-  const mailboxes = waiting.slice(0, limit - alarmed.length).map((name) => load(scope, name))
   const token = newToken()
+  const alarmed = fireAlarms(scope, lane, Math.max(alarmShare, limit - waiting.length), token)
+  const claims = waiting.slice(0, limit - alarmed.length).map((name) => {
+    const mailbox = load(scope, name)
+    const { recovered } = mailbox
+    hold(scope, mailbox, token)
+    return describe(scope, mailbox, recovered)
+  })
   return {
-    claims: mailboxes.concat(alarmed).map((mailbox) => lease(scope, mailbox, token)),
+    claims: claims.concat(alarmed.map((mailbox) => describe(scope, mailbox, false))),
     nextAlarmAt: nextAlarmAt(scope, lane),
   }
 }
@@ -27,27 +32,31 @@ export function nextAlarmAt({ sql, bot }: Scope, lane: Lane): number | undefined
   return sql.number('SELECT min(due) FROM alarms WHERE bot = ? AND lane = ?', [bot, lane])
 }
 
-/** Returns the mailboxes that were idle, unsaved: the caller leases them. */
-function fireAlarms(scope: Scope, lane: Lane, limit: number): Mailbox[] {
-  const woken = new Map<string, Mailbox>()
+/** Holds the mailboxes that were idle, and returns them. */
+function fireAlarms(scope: Scope, lane: Lane, limit: number, token: string): Mailbox[] {
+  const woken: Mailbox[] = []
   for (const [name, key] of scope.sql.json<[string, string]>(DUE, [scope.bot, lane, scope.clock.now(), limit])) {
-    const mailbox = woken.get(name) ?? load(scope, name)
+    const mailbox = load(scope, name)
+    if (mailbox.status === 'idle') {
+      hold(scope, mailbox, token)
+      woken.push(mailbox)
+    }
     deleteAlarm(scope, name, key)
     put(scope, mailbox, mailbox.inbox, mailbox.inbox.end++, ALARM_PREFIX + key)
-    if (mailbox.status === 'idle') woken.set(name, mailbox)
-    else save(scope, mailbox)
   }
-  return [...woken.values()]
+  return woken
 }
 
-function lease(scope: Scope, mailbox: Mailbox, token: string): Claim {
-  const { recovered } = mailbox
+function hold(scope: Scope, mailbox: Mailbox, token: string): void {
   mailbox.recovered = false
   mailbox.token = token
   mailbox.expires = scope.clock.now() + scope.leaseMs
   move(scope, mailbox, 'held')
+}
+
+function describe(scope: Scope, mailbox: Mailbox, recovered: boolean): Claim {
   const records = readRecords(scope, mailbox.name, EAGER_RECORDS + 1)
-  const held: SqliteLease = { mailbox: mailbox.name, token, committing: false }
+  const held: SqliteLease = { mailbox: mailbox.name, token: mailbox.token, committing: false }
   return {
     lease: held,
     entries: peek(scope, mailbox, mailbox.inbox),

@@ -1,7 +1,7 @@
 import type { Commit, CommitResult } from '../contract.ts'
 import type { Scope } from './database.ts'
 import type { SqliteLease } from './lease.ts'
-import { hasWork, lengthOf, load, type Mailbox, move, peek, put, removeHead, save, settle } from './mailbox.ts'
+import { hasWork, lengthOf, load, type Mailbox, move, peek, put, removeHead, renew, settle } from './mailbox.ts'
 import { deleteAlarm, setAlarm, writeRecord } from './records.ts'
 
 export function commit(scope: Scope, lease: SqliteLease, change: Commit, nextToken: string): CommitResult {
@@ -18,9 +18,7 @@ export function commit(scope: Scope, lease: SqliteLease, change: Commit, nextTok
     settle(scope, mailbox, 'back')
     return { status: 'released' }
   }
-  mailbox.token = nextToken
-  mailbox.expires = scope.clock.now() + scope.leaseMs
-  save(scope, mailbox)
+  renew(scope, mailbox, nextToken)
   return {
     status: 'held',
     entries: readInboxFrom === undefined ? [] : peek(scope, mailbox, mailbox.inbox, readInboxFrom),

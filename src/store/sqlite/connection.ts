@@ -16,7 +16,14 @@ const LANES = ['chat', 'task'] as const
 
 export function connect(database: Database, settings: StoreSettings, onClose: () => void): StoreConnection {
   const { namespace: bot, clock, leaseMs, onWork } = settings
-  const scope: Scope = { sql: database.sql, bot, clock, leaseMs, wake: (lane) => database.wake(bot, lane) }
+  const scope: Scope = {
+    sql: database.sql,
+    rows: database.cache.of(bot),
+    bot,
+    clock,
+    leaseMs,
+    wake: (lane) => database.wake(bot, lane),
+  }
   const listener: Listener = { namespace: bot, onWork }
   const reportedAlarm: Partial<Record<Lane, number>> = {}
   const alarmsGetOddOne = { chat: false, task: false }

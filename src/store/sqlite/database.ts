@@ -1,11 +1,15 @@
 import type { Clock } from '../../clock.ts'
 import type { Lane, StoreSettings } from '../contract.ts'
+import type { Mailbox } from './mailbox.ts'
+import { RowCache } from './row-cache.ts'
 import type { Sql } from './sql.ts'
 import { type Access, Transactions } from './transactions.ts'
 
 /** What an operation works with: one bot's part of the database. */
 export interface Scope {
   readonly sql: Sql
+  /** Rows of `active` by mailbox, as the database has them. It need not hold them all. */
+  readonly rows: Map<string, Mailbox>
   readonly bot: string
   readonly clock: Clock
   readonly leaseMs: number
@@ -21,12 +25,14 @@ export type Listener = Pick<StoreSettings, 'namespace' | 'onWork'>
 export class Database {
   readonly sql: Sql
   readonly transactions: Transactions
+  readonly cache: RowCache<Mailbox>
   readonly listeners = new Set<Listener>()
   readonly #woken = { chat: new Set<string>(), task: new Set<string>() }
 
   constructor(sql: Sql, path: string) {
     this.sql = sql
-    this.transactions = new Transactions(sql, path, () => {
+    this.cache = new RowCache(sql)
+    this.transactions = new Transactions(sql, this.cache, path, () => {
       this.#announce('chat')
       this.#announce('task')
     })

@@ -29,12 +29,13 @@ export async function restoreStore(store: Store, image: StoreImage): Promise<voi
   const database = await databaseOf(store)
   const { sql } = database
   await database.transactions.run(WRITE, () => {
+    database.cache.clear()
     for (const [table, rows] of image) {
       sql.exec(`DELETE FROM ${table}`)
       for (const row of rows) sql.run(`INSERT INTO ${table} VALUES (${row.map(() => '?').join()})`, row)
     }
     for (const [bot, name] of sql.json<[string, string]>(HELD, [])) {
-      const scope: Scope = { sql, bot, clock: systemClock, leaseMs: 0, wake: () => {} }
+      const scope: Scope = { sql, rows: database.cache.of(bot), bot, clock: systemClock, leaseMs: 0, wake: () => {} }
       settle(scope, load(scope, name), 'front')
     }
     for (const { namespace } of database.listeners) {

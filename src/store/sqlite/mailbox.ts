@@ -7,14 +7,16 @@ export type Status = Lane | 'held' | 'resting' | 'idle'
 
 /** One of a mailbox's two queues. Its items lie at the positions from `head` up to, but without, `end`. */
 export interface Queue {
-  readonly name: 'in' | 'out'
+  readonly side: typeof INBOX | typeof OUTBOX
   head: number
   end: number
 }
 
-/** A row of `active`. */
+/** A row of `active`, and the bounds of its queues. */
 export interface Mailbox {
   readonly name: string
+  /** Undefined while it has no row, and so no queues. */
+  id: number | undefined
   status: Status
   token: string
   expires: number
@@ -24,59 +26,80 @@ export interface Mailbox {
   recovered: boolean
 }
 
-type Row = [Status, string, number, number, number, number, number, number, number]
+const INBOX = 0
+const OUTBOX = 1
 
-const COLUMNS = 'status, token, expires, inbox_head, inbox_end, outbox_head, outbox_end, paused, recovered'
-const NO_ROW: Row = ['idle', '', 0, 0, 0, 0, 0, 0, 0]
-const LOAD = `SELECT ${COLUMNS} FROM active WHERE bot = ? AND mailbox = ?`
-const MOVE = `REPLACE INTO active (bot, mailbox, rank, ${COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`
-const SAVE = `UPDATE active SET token = ?, expires = ?, inbox_head = ?, inbox_end = ?, outbox_head = ?, outbox_end = ?,
-  paused = ? WHERE bot = ? AND mailbox = ?`
+type Bound = number | null
+type Row = [id: number | undefined, Status, string, number, number, number, Bound, Bound, Bound, Bound]
+
+const boundsOf = (side: Queue['side']): string =>
+  ['min(position)', 'max(position) + 1']
+    .map((end) => `(SELECT ${end} FROM queues WHERE queue = 2 * id + ${side})`)
+    .join()
+
+const COLUMNS = 'status, token, expires, paused, recovered'
+const NO_ROW: Row = [undefined, 'idle', '', 0, 0, 0, null, null, null, null]
+const LOAD = `SELECT id, ${COLUMNS}, ${boundsOf(INBOX)}, ${boundsOf(OUTBOX)} FROM active WHERE bot = ? AND mailbox = ?`
+const ADD = `INSERT INTO active (rank, ${COLUMNS}, bot, mailbox) VALUES (?, ?, ?, ?, ?, ?, ?, ?)`
+const MOVE = `UPDATE active SET (rank, ${COLUMNS}) = (?, ?, ?, ?, ?, ?) WHERE id = ?`
+const RENEW = 'UPDATE active SET token = ?, expires = ?, paused = ? WHERE id = ?'
 const BACK_RANK = 'SELECT max(rank) + 1 FROM active WHERE bot = ? AND status = ?'
 const FRONT_RANK = 'SELECT min(rank) - 1 FROM active WHERE bot = ? AND status = ?'
 const READ_QUEUE = listOf(
   VALUE,
-  'SELECT value FROM queues WHERE bot = ? AND mailbox = ? AND queue = ? AND position >= ? AND position < ? ORDER BY position',
+  'SELECT value FROM queues WHERE queue = ? AND position >= ? AND position < ? ORDER BY position',
 )
 
-export function load({ sql, bot }: Scope, name: string): Mailbox {
+/** The result may be the cached one, so whoever changes it must write it, with the functions below. */
+export function load({ sql, rows, bot }: Scope, name: string): Mailbox {
+  const cached = rows.get(name)
+  if (cached) return cached
   const row = sql.row<Row>(LOAD, [bot, name]) ?? NO_ROW
-  return {
+  const mailbox: Mailbox = {
     name,
-    status: row[0],
-    token: row[1],
-    expires: row[2],
-    inbox: { name: 'in', head: row[3], end: row[4] },
-    outbox: { name: 'out', head: row[5], end: row[6] },
-    paused: row[7] === 1,
-    recovered: row[8] === 1,
+    id: row[0],
+    status: row[1],
+    token: row[2],
+    expires: row[3],
+    paused: row[4] === 1,
+    recovered: row[5] === 1,
+    inbox: { side: INBOX, head: row[6] ?? 0, end: row[7] ?? 0 },
+    outbox: { side: OUTBOX, head: row[8] ?? 0, end: row[9] ?? 0 },
   }
+  if (mailbox.status !== 'idle') rows.set(name, mailbox)
+  return mailbox
 }
 
-/** Writes a mailbox whose status is unchanged. */
-export function save({ sql, bot }: Scope, { name, token, expires, inbox, outbox, paused }: Mailbox): void {
-  sql.run(SAVE, [token, expires, inbox.head, inbox.end, outbox.head, outbox.end, Number(paused), bot, name])
+/** Writes a mailbox that stays held. */
+export function renew({ sql, clock, leaseMs }: Scope, mailbox: Mailbox, token: string): void {
+  mailbox.token = token
+  mailbox.expires = clock.now() + leaseMs
+  sql.run(RENEW, [token, mailbox.expires, Number(mailbox.paused), mailbox.id as number])
 }
 
 /** Writes a mailbox with a new status. `rank` is its place in the lane, or the time at which its rest ends. */
-export function move({ sql, bot }: Scope, mailbox: Mailbox, status: Status, rank = 0): void {
-  const { name, token, expires, inbox, outbox } = mailbox
+export function move({ sql, rows, bot }: Scope, mailbox: Mailbox, status: Status, rank = 0): void {
+  const { id, name, token, expires } = mailbox
   const [paused, recovered] = [Number(mailbox.paused), Number(mailbox.recovered)]
   mailbox.status = status
-  sql.run(MOVE, [
-    bot,
-    name,
-    rank,
-    status,
-    token,
-    expires,
-    inbox.head,
-    inbox.end,
-    outbox.head,
-    outbox.end,
-    paused,
-    recovered,
-  ])
+  if (id === undefined) mailbox.id = sql.insert(ADD, [rank, status, token, expires, paused, recovered, bot, name])
+  else sql.run(MOVE, [rank, status, token, expires, paused, recovered, id])
+  if (status === 'idle') rows.delete(name)
+  else rows.set(name, mailbox)
+}
+
+export function enqueue(scope: Scope, mailbox: Mailbox, place: 'back' | 'front'): void {
+  const lane = laneOf(mailbox.name)
+  move(scope, mailbox, lane, scope.sql.number(place === 'back' ? BACK_RANK : FRONT_RANK, [scope.bot, lane]))
+  scope.wake(lane)
+}
+
+/** Removes the row, and whatever is left in its queues. */
+export function drop(scope: Scope, mailbox: Mailbox): void {
+  if (mailbox.id === undefined) return
+  for (const queue of [mailbox.inbox, mailbox.outbox]) removeHead(scope, mailbox, queue, lengthOf(queue))
+  scope.rows.delete(mailbox.name)
+  scope.sql.run('DELETE FROM active WHERE id = ?', [mailbox.id])
 }
 
 export const lengthOf = (queue: Queue): number => queue.end - queue.head
@@ -86,30 +109,30 @@ export const hasWork = ({ inbox, outbox, paused }: Mailbox): boolean =>
 
 /** Puts a mailbox that no one holds where it belongs: in its lane if it has work. */
 export function settle(scope: Scope, mailbox: Mailbox, place: 'back' | 'front'): void {
-  const { sql, bot } = scope
   if (hasWork(mailbox)) {
-    const lane = laneOf(mailbox.name)
-    move(scope, mailbox, lane, sql.number(place === 'back' ? BACK_RANK : FRONT_RANK, [bot, lane]))
-    scope.wake(lane)
+    enqueue(scope, mailbox, place)
   } else if (mailbox.paused) {
     mailbox.recovered = false
     move(scope, mailbox, 'idle')
   } else {
-    sql.run('DELETE FROM active WHERE bot = ? AND mailbox = ?', [bot, mailbox.name])
+    drop(scope, mailbox)
   }
 }
 
-export function put({ sql, bot }: Scope, mailbox: Mailbox, queue: Queue, position: number, value: string): void {
-  sql.run('INSERT INTO queues VALUES (?, ?, ?, ?, ?)', [bot, mailbox.name, queue.name, position, value])
+const idOf = ({ id }: Mailbox, { side }: Queue): number => 2 * (id as number) + side
+
+/** The mailbox must have a row. */
+export function put({ sql }: Scope, mailbox: Mailbox, queue: Queue, position: number, value: string): void {
+  sql.run('INSERT INTO queues VALUES (?, ?, ?)', [idOf(mailbox, queue), position, value])
 }
 
-export function removeHead({ sql, bot }: Scope, mailbox: Mailbox, queue: Queue, count: number): void {
+export function removeHead({ sql }: Scope, mailbox: Mailbox, queue: Queue, count: number): void {
+  if (lengthOf(queue) === 0) return
   queue.head = Math.min(queue.head + count, queue.end)
-  const parameters = [bot, mailbox.name, queue.name, queue.head]
-  sql.run('DELETE FROM queues WHERE bot = ? AND mailbox = ? AND queue = ? AND position < ?', parameters)
+  sql.run('DELETE FROM queues WHERE queue = ? AND position < ?', [idOf(mailbox, queue), queue.head])
 }
 
-export function peek({ sql, bot }: Scope, mailbox: Mailbox, queue: Queue, from = 0, count = BATCH_SIZE): string[] {
+export function peek({ sql }: Scope, mailbox: Mailbox, queue: Queue, from = 0, count = BATCH_SIZE): string[] {
   const start = queue.head + from
-  return start < queue.end ? sql.json(READ_QUEUE, [bot, mailbox.name, queue.name, start, start + count]) : []
+  return start < queue.end ? sql.json(READ_QUEUE, [idOf(mailbox, queue), start, start + count]) : []
 }

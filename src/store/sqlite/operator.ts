@@ -1,6 +1,6 @@
 import type { Backlog, MailboxContents } from '../contract.ts'
 import type { Run, Scope } from './database.ts'
-import { lengthOf, load, peek } from './mailbox.ts'
+import { drop, lengthOf, load, peek } from './mailbox.ts'
 import { readRecords } from './records.ts'
 import { listOf } from './sql.ts'
 import { READ } from './transactions.ts'
@@ -9,9 +9,11 @@ const PAGE_SIZE = 500
 
 /** One index seek in each table, however many rows a mailbox has. */
 function firstName(comparison: string): string {
-  const firstIn = (table: string): string =>
-    `SELECT * FROM (SELECT mailbox FROM ${table} WHERE bot = ?1 AND mailbox ${comparison} ?2 ORDER BY mailbox LIMIT 1)`
-  return listOf('mailbox', `${firstIn('records')} UNION ALL ${firstIn('queues')} ORDER BY mailbox LIMIT 1`)
+  const firstIn = (table: string, condition: string): string =>
+    `SELECT * FROM (SELECT mailbox FROM ${table}
+      WHERE bot = ?1 AND mailbox ${comparison} ?2 AND ${condition} ORDER BY mailbox LIMIT 1)`
+  const queued = firstIn('active', 'EXISTS (SELECT 1 FROM queues WHERE queue IN (2 * id, 2 * id + 1))')
+  return listOf('mailbox', `${firstIn('records', 'TRUE')} UNION ALL ${queued} ORDER BY mailbox LIMIT 1`)
 }
 const FIRST_NAME = firstName('>=')
 const NEXT_NAME = firstName('>')
@@ -44,9 +46,10 @@ export function contents(scope: Scope, name: string): MailboxContents {
   }
 }
 
-export function erase({ sql, bot }: Scope, name: string): void {
-  for (const table of ['active', 'queues', 'records', 'alarms']) {
-    sql.run(`DELETE FROM ${table} WHERE bot = ? AND mailbox = ?`, [bot, name])
+export function erase(scope: Scope, name: string): void {
+  drop(scope, load(scope, name))
+  for (const table of ['records', 'alarms']) {
+    scope.sql.run(`DELETE FROM ${table} WHERE bot = ? AND mailbox = ?`, [scope.bot, name])
   }
 }
 

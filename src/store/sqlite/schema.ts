@@ -9,19 +9,19 @@ export const TABLES = ['active', 'queues', 'records', 'alarms', 'seen', 'shared'
 /** `bot` is the namespace. `store` is the name under which the file is attached. */
 export const SCHEMA = `
   CREATE TABLE store.active (
-    bot TEXT NOT NULL, mailbox TEXT NOT NULL,
+    id INTEGER PRIMARY KEY, bot TEXT NOT NULL, mailbox TEXT NOT NULL,
     status TEXT NOT NULL, rank INTEGER NOT NULL, token TEXT NOT NULL, expires INTEGER NOT NULL,
-    inbox_head INTEGER NOT NULL, inbox_end INTEGER NOT NULL,
-    outbox_head INTEGER NOT NULL, outbox_end INTEGER NOT NULL,
     paused INTEGER NOT NULL, recovered INTEGER NOT NULL,
-    PRIMARY KEY (bot, mailbox)
-  ) WITHOUT ROWID;
+    UNIQUE (bot, mailbox)
+  );
   CREATE INDEX store.active_by_status ON active (bot, status, rank);
 
+  -- An inbox is the queue 2 * active.id, and its outbox the next. With a rowid, new values lie side by side, so a
+  -- commit writes few pages however many mailboxes it touches.
   CREATE TABLE store.queues (
-    bot TEXT NOT NULL, mailbox TEXT NOT NULL, queue TEXT NOT NULL, position INTEGER NOT NULL, value TEXT NOT NULL,
-    PRIMARY KEY (bot, mailbox, queue, position)
-  ) WITHOUT ROWID;
+    queue INTEGER NOT NULL, position INTEGER NOT NULL, value TEXT NOT NULL,
+    PRIMARY KEY (queue, position)
+  );
 
   CREATE TABLE store.records (
     bot TEXT NOT NULL, mailbox TEXT NOT NULL, key TEXT NOT NULL, value TEXT NOT NULL,

@@ -23,12 +23,12 @@ export class Sql {
 
   /** Returns how many rows changed. */
   run(source: string, parameters: Parameter[]): number {
-    let statement = this.#statements.get(source)
-    if (!statement) {
-      statement = this.#handle.prepare(source)
-      this.#statements.set(source, statement)
-    }
-    return statement.run(parameters).changes
+    return this.#write(source, parameters).changes
+  }
+
+  /** Returns the new row's id. */
+  insert(source: string, parameters: Parameter[]): number {
+    return Number(this.#write(source, parameters).lastInsertRowid)
   }
 
   /** The first row, which must hold no text of users'. */
@@ -62,6 +62,15 @@ export class Sql {
 
   rollBack(): void {
     if (this.inTransaction) this.exec('ROLLBACK')
+  }
+
+  #write(source: string, parameters: Parameter[]): Libsql.RunResult {
+    let statement = this.#statements.get(source)
+    if (!statement) {
+      statement = this.#handle.prepare(source)
+      this.#statements.set(source, statement)
+    }
+    return statement.run(parameters)
   }
 }
 

@@ -26,7 +26,9 @@ export function sweep(scope: Scope): void {
   const now = scope.clock.now()
   for (const name of sql.json<string>(RAN_OUT, [bot, now])) {
     // It has waited a whole lease already.
-    settle(scope, { ...load(scope, name), recovered: true }, 'front')
+    const mailbox = load(scope, name)
+    mailbox.recovered = true
+    settle(scope, mailbox, 'front')
   }
   for (const name of sql.json<string>(RESTED, [bot, now])) settle(scope, load(scope, name), 'back')
   sql.run(FORGET_IDS, [bot, now])

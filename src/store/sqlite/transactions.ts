@@ -1,4 +1,5 @@
 import { explain } from './file.ts'
+import type { RowCache } from './row-cache.ts'
 import { hasCode, type Sql } from './sql.ts'
 
 export const READ = 0
@@ -19,6 +20,7 @@ interface Operation {
 /** Runs all the operations of one event-loop tick in one transaction, so that they share one wait for the disk. */
 export class Transactions {
   readonly #sql: Sql
+  readonly #cache: RowCache<unknown>
   readonly #path: string
   readonly #afterCommit: () => void
   #queue: Operation[] = []
@@ -26,13 +28,14 @@ export class Transactions {
   #syncing = true
   #lockedSince: number | undefined
 
-  constructor(sql: Sql, path: string, afterCommit: () => void) {
+  constructor(sql: Sql, cache: RowCache<unknown>, path: string, afterCommit: () => void) {
     this.#sql = sql
+    this.#cache = cache
     this.#path = path
     this.#afterCommit = afterCommit
   }
 
-  /** `work` may run more than once, so it must change nothing but the database. */
+  /** `work` may run more than once, so it must change nothing but the database and its cache. */
   run<Result>(access: Access, work: () => Result): Promise<Result> {
     if (access > this.#access) this.#access = access
     return new Promise((resolve, reject) => {
@@ -51,7 +54,7 @@ export class Transactions {
       const results = this.#transact(operations)
       for (let i = 0; i < operations.length; i++) operations[i]?.resolve(results[i] as never)
     } catch (error) {
-      this.#sql.rollBack()
+      this.#rollBack()
       if (hasCode(error, 'SQLITE_BUSY') && this.#canWaitLonger()) {
         setImmediate(this.#flush)
         return
@@ -73,7 +76,7 @@ export class Transactions {
     } catch (error) {
       if (hasCode(error, 'SQLITE_BUSY')) throw error
       // Savepoints cost time, so they are used only once an operation is known to fail.
-      this.#sql.rollBack()
+      this.#rollBack()
       this.#begin()
       results = operations.map((operation) => this.#runAlone(operation))
     }
@@ -87,6 +90,12 @@ export class Transactions {
       this.#syncing = !this.#syncing
     }
     this.#sql.exec(this.#access === READ ? 'BEGIN' : 'BEGIN IMMEDIATE')
+    this.#cache.revalidate()
+  }
+
+  #rollBack(): void {
+    this.#cache.clear()
+    this.#sql.rollBack()
   }
 
   #runAlone(operation: Operation): unknown {
@@ -97,6 +106,7 @@ export class Transactions {
       return result
     } catch (error) {
       if (!this.#sql.inTransaction) throw error
+      this.#cache.clear()
       this.#sql.exec('ROLLBACK TO operation; RELEASE operation')
       operation.reject(explain(error, this.#path))
       return undefined
