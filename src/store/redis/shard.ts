@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import type { Lane } from '../contract.ts'
 import { explain } from './errors.ts'
 import type { Link } from './link.ts'
@@ -66,7 +67,7 @@ export class Shard {
 
   readonly #flush = (): void => {
     const { link, header } = this.#settings
-    const args = [...header]
+    const args: string[] = []
     let count = 0
     let characters = 0
     for (const operation of this.#queue) {
@@ -79,7 +80,7 @@ export class Shard {
       count++
     }
     const operations = this.#queue.splice(0, count)
-    link.evaluate(this.prefix, args).then(
+    link.evaluate(this.prefix, [...header, ...joined(args)]).then(
       (replies) => this.#answer(operations, replies),
       (error: Error) => {
         // Those behind fail too. They would wait as long again, and an append would overtake the ones that failed.
@@ -105,6 +106,12 @@ export class Shard {
     if (this.#busy) setImmediate(this.#flush)
     else this.#onDrained?.()
   }
+}
+
+/** A separator that no argument holds, and the arguments joined by it. ioredis is slow to send many one by one. */
+function joined(args: readonly string[]): [separator: string, text: string] {
+  const separator = args.some((arg) => arg.includes('\0')) ? `\0${randomUUID()}` : '\0'
+  return [separator, args.join(separator)]
 }
 
 /** A number of things, as an argument. Checked here, because a script that fails half-way is not undone. */

@@ -9,7 +9,7 @@ function operations.append(first, last)
   if outOfMemory then return probe end
   local results, prolonged = {}, {}
   for i = first, last, 5 do
-    local mailbox, entry, bucket, id, limit = unpack(ARGV, i, i + 4)
+    local mailbox, entry, bucket, id, limit = unpack(ARGS, i, i + 4)
     local seen, isNew
     if bucket == '' then
       seen = SHARD .. 'd:' .. string.sub(redis.sha1hex(mailbox .. '\t' .. id), 1, 28)

@@ -1,8 +1,8 @@
 -- Returns the answer or the error of each operation, and last the lanes that got work.
-local replies, count, position, argumentCount = {}, 0, 4, #ARGV
+local replies, count, position, argumentCount = {}, 0, 1, #ARGS
 while position <= argumentCount do
-  local last = position + 1 + ARGV[position + 1]
-  local succeeded, reply = pcall(operations[ARGV[position]], position + 2, last)
+  local last = position + 1 + ARGS[position + 1]
+  local succeeded, reply = pcall(operations[ARGS[position]], position + 2, last)
   if not succeeded and type(reply) ~= 'table' then reply = { err = tostring(reply) } end
   count = count + 1
   replies[count] = reply or false

@@ -29,7 +29,7 @@ Returns:   when the next alarm is due (or nil), how many mailboxes still wait, a
            { mailbox, its state before, entries, records (nil if too many) [, outbox, outbox length] }
 ]]
 function operations.claim(first)
-  local lane, limit, alarmShare, clock, token = unpack(ARGV, first, first + 4)
+  local lane, limit, alarmShare, clock, token = unpack(ARGS, first, first + 4)
   limit = tonumber(limit)
   local waiting, alarmAt, alarmed = call('LLEN', READY .. lane), nextAlarm(lane), {}
   if alarmAt and tonumber(alarmAt) <= tonumber(clock) then

@@ -1,6 +1,6 @@
 local function applySteps(mailbox, i, last)
   while i <= last do
-    local step, operand = ARGV[i], ARGV[i + 1]
+    local step, operand = ARGS[i], ARGS[i + 1]
     i = i + 2
     if step == 'sent' then
       call('LTRIM', OUTBOX .. mailbox, operand, '-1')
@@ -11,12 +11,12 @@ local function applySteps(mailbox, i, last)
     elseif step == 'only' then
       call('SET', RECORDS .. mailbox, operand)
     elseif step == 'write' then
-      writeRecord(mailbox, operand, ARGV[i])
+      writeRecord(mailbox, operand, ARGS[i])
       i = i + 1
     elseif step == 'delete' then
       deleteRecord(mailbox, operand)
     elseif step == 'alarm' then
-      call('ZADD', ALARMS .. laneOf(mailbox), ARGV[i], mailbox .. '\t' .. operand)
+      call('ZADD', ALARMS .. laneOf(mailbox), ARGS[i], mailbox .. '\t' .. operand)
       i = i + 1
     elseif step == 'cancel' then
       call('ZREM', ALARMS .. laneOf(mailbox), mailbox .. '\t' .. operand)
@@ -26,8 +26,12 @@ local function applySteps(mailbox, i, last)
   end
 end
 
-local function readQueue(key, from)
-  return from == '' and {} or call('LRANGE', key, from, from + BATCH_SIZE - 1)
+local NOTHING = {}
+
+local function readQueue(queue, mailbox, from)
+  if from == '' then return NOTHING end
+  -- Redis is slow to turn a number into an argument.
+  return call('LRANGE', queue .. mailbox, from, from == '0' and LAST_OF_BATCH or from + BATCH_SIZE - 1)
 end
 
 --[[
@@ -35,13 +39,13 @@ Arguments: mailbox, token, next token, the outbox mode afterwards, release ('', 
            inbox position and outbox position to read from ('' for none), steps…
 Steps:     consumed n | prepend entry | write key value | delete key | only "<key>\t<value>" | alarm key time |
            cancel key | sent n | outbox item
-Returns:   0 lost, 1 released, 2 held, or { entries, outbox } for held with a read
+Returns:   0 lost, 1 released, 2 held, or { entries, outbox } for held with something read
 
 Each commit moves the token on. A store that has the next token has applied this commit before. One with any other
 has given the mailbox to someone else, or has lost commits in a failover.
 ]]
 function operations.commit(first, last)
-  local mailbox, token, nextToken, outboxMode, release, inboxFrom, outboxFrom = unpack(ARGV, first, first + 6)
+  local mailbox, token, nextToken, outboxMode, release, inboxFrom, outboxFrom = unpack(ARGS, first, first + 6)
   local _, storedToken = leaseOf(mailbox)
   if storedToken == token then
     applySteps(mailbox, first + 7, last)
@@ -52,8 +56,8 @@ function operations.commit(first, last)
   if release == '' or release == 'if-idle' and hasWork(mailbox, outboxMode) then
     -- The deadline in `held` stays behind. A sweep that comes upon it looks here first.
     call('SET', STATE .. mailbox, 'h' .. outboxMode .. nextToken .. ' ' .. leaseDeadline)
-    if inboxFrom == '' and outboxFrom == '' then return 2 end
-    return { readQueue(INBOX .. mailbox, inboxFrom), readQueue(OUTBOX .. mailbox, outboxFrom) }
+    local entries, outbox = readQueue(INBOX, mailbox, inboxFrom), readQueue(OUTBOX, mailbox, outboxFrom)
+    return (entries[1] or outbox[1]) and { entries, outbox } or 2
   end
 
   call('ZREM', HELD, mailbox)

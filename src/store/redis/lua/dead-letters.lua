@@ -16,7 +16,7 @@ end
 
 -- Arguments: id, letter, how many to keep
 function operations.addLetter(first)
-  local id, letter, keep = unpack(ARGV, first, first + 2)
+  local id, letter, keep = unpack(ARGS, first, first + 2)
   if call('HSETNX', LETTERS, id, letter) == 0 then return end
   call('ZADD', LETTER_ORDER, operations.newestLetter() + 1, id)
   local excess = call('ZCARD', LETTER_ORDER) - keep
@@ -26,17 +26,17 @@ end
 
 -- Arguments: id
 function operations.getLetter(first)
-  return call('HGET', LETTERS, ARGV[first])
+  return call('HGET', LETTERS, ARGS[first])
 end
 
 -- Arguments: id
 function operations.removeLetter(first)
-  removeLetter(ARGV[first])
+  removeLetter(ARGS[first])
 end
 
 -- Arguments: the number to start after, the last number, how many. Returns { number, letter } for each.
 function operations.listLetters(first)
-  local after, newest, count = unpack(ARGV, first, first + 2)
+  local after, newest, count = unpack(ARGS, first, first + 2)
   local ids = call('ZRANGEBYSCORE', LETTER_ORDER, '(' .. after, newest, 'WITHSCORES', 'LIMIT', '0', count)
   local page = {}
   for i = 1, #ids, 2 do page[#page + 1] = { ids[i + 1], call('HGET', LETTERS, ids[i]) } end

@@ -1,25 +1,25 @@
 -- Keys, in shard 0: format  string: JSON with the format version and the number of shards
 -- Arguments: what to record if nothing is. Returns what is recorded.
 function operations.format(first)
-  call('SET', SHARD .. 'format', ARGV[first], 'NX')
+  call('SET', SHARD .. 'format', ARGS[first], 'NX')
   return call('GET', SHARD .. 'format')
 end
 
 -- Arguments: mailbox
 function operations.outboxLength(first)
-  return call('LLEN', OUTBOX .. ARGV[first])
+  return call('LLEN', OUTBOX .. ARGS[first])
 end
 
 -- Arguments: mailbox. Returns { inbox, outbox, records }.
 function operations.contents(first)
-  local mailbox = ARGV[first]
+  local mailbox = ARGS[first]
   local inbox, outbox = call('LRANGE', INBOX .. mailbox, '0', '-1'), call('LRANGE', OUTBOX .. mailbox, '0', '-1')
   return { inbox, outbox, readRecords(mailbox) }
 end
 
 -- Arguments: mailbox
 function operations.erase(first)
-  local mailbox = ARGV[first]
+  local mailbox = ARGS[first]
   local lane, records = laneOf(mailbox), RECORDS .. mailbox
   local kind = call('TYPE', records).ok
   local keys = kind == 'hash' and call('HKEYS', records) or kind == 'string' and { readRecords(mailbox)[1] } or {}
@@ -47,7 +47,7 @@ Returns:   the server's run id (a cursor means nothing to another), the next cur
            { the key without the shard's prefix and its own two-character one [, value] }
 ]]
 function operations.scan(first)
-  local cursor, pattern, withValues = unpack(ARGV, first, first + 2)
+  local cursor, pattern, withValues = unpack(ARGS, first, first + 2)
   local info = redis.pcall('INFO', 'server')
   local page = call('SCAN', cursor, 'MATCH', pattern, 'COUNT', '1000')
   local found = {}

@@ -7,7 +7,8 @@ KEYS[2]  another name in the same slot. Neither key exists, so Redis Cluster hol
 ARGV[1]  the channel that wakes workers
 ARGV[2]  the start of a message on it, to which the lane is added
 ARGV[3]  how long a lease lasts, in ms
-ARGV[4…] for each operation: its name, the number of its arguments, and those
+ARGV[4]  a separator
+ARGV[5]  joined by it, for each operation: its name, the number of its arguments, and those
 
 Keys of a mailbox:
   i:<mailbox>  list: the inbox
@@ -26,12 +27,25 @@ Keys of the shard:
 TASK_PREFIX, ALARM_PREFIX, BATCH_SIZE, EAGER_RECORDS and DEDUPE_MS come from the store contract.
 ]]
 
-local call, ARGV = redis.call, ARGV
+local call = redis.call
+
+local function split(text, separator)
+  local find, sub, parts, count, start = string.find, string.sub, {}, 0, 1
+  repeat
+    local from, to = find(text, separator, start, true)
+    count = count + 1
+    parts[count] = sub(text, start, (from or 0) - 1)
+    start = to and to + 1
+  until not start
+  return parts
+end
+
+local ARGS = split(ARGV[5], ARGV[4])
 local SHARD = KEYS[1]
 local INBOX, OUTBOX, RECORDS, STATE = SHARD .. 'i:', SHARD .. 'o:', SHARD .. 'r:', SHARD .. 's:'
 local READY, ALARMS, HELD, RESTING = SHARD .. 'ready:', SHARD .. 'alarms:', SHARD .. 'held', SHARD .. 'resting'
 
--- Each takes the positions in ARGV of its first and last argument.
+-- Each takes the positions in ARGS of its first and last argument.
 local operations = {}
 
 -- Redis refuses a write past `maxmemory` only while the script has written nothing. This write changes nothing:

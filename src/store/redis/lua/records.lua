@@ -44,13 +44,13 @@ end
 
 -- Arguments: mailbox, keys…  Returns each value, or nil.
 function operations.read(first, last)
-  local key = RECORDS .. ARGV[first]
+  local key = RECORDS .. ARGS[first]
   local kind = call('TYPE', key).ok
   local onlyName, onlyValue
   if kind == 'string' then onlyName, onlyValue = splitRecord(call('GET', key)) end
   local values = {}
   for i = first + 1, last do
-    values[i - first] = kind == 'hash' and call('HGET', key, ARGV[i]) or ARGV[i] == onlyName and onlyValue
+    values[i - first] = kind == 'hash' and call('HGET', key, ARGS[i]) or ARGS[i] == onlyName and onlyValue
   end
   return values
 end

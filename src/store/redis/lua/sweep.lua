@@ -34,7 +34,7 @@ end
 -- Gives back what claims took whose answer never came. Arguments: their tokens…
 function operations.abandon(first, last)
   local abandoned = {}
-  for i = first, last do abandoned[ARGV[i]] = true end
+  for i = first, last do abandoned[ARGS[i]] = true end
   for _, mailbox in ipairs(call('ZRANGE', HELD, '0', '-1')) do
     local outboxMode, token = leaseOf(mailbox)
     if token and abandoned[token] then
