@@ -2,7 +2,7 @@ import { GrammyError } from 'grammy'
 import type { Message, Update } from 'grammy/types'
 import { pack } from '../format/codec.ts'
 import { type CallItem, type Entry, sealEntry, sealItem } from '../format/entry.ts'
-import { chatOf, mailboxOf, SHARED } from '../format/names.ts'
+import { mailboxOf, SHARED } from '../format/names.ts'
 import type { Changes } from '../mailbox/changes.ts'
 import type { Mailbox } from '../mailbox/mailbox.ts'
 
@@ -40,7 +40,7 @@ export async function attempt(
         : { ...payload, message_id: messageId }
   }
   let outcome = await send(host, box, item, call, payload)
-  if (outcome?.failure?.kind === 'upgraded' && outcome.failure.chatId === chatOf(box.name)?.chatId) {
+  if (outcome?.failure?.kind === 'upgraded' && outcome.failure.chatId === box.chat?.chatId) {
     // It was queued in the group that this supergroup was. That group's message ids mean other messages here.
     if (call.target === undefined && 'message_id' in payload) return { call, result: true }
     outcome = await send(host, box, item, call, {

@@ -1,7 +1,7 @@
 import { sleep } from '../clock.ts'
 import { type CallItem, type OutboxItem, sealEntry } from '../format/entry.ts'
 import { unseal } from '../format/envelope.ts'
-import { chatOf, RECORD } from '../format/names.ts'
+import { RECORD } from '../format/names.ts'
 import { Strand } from '../mailbox/activity.ts'
 import { Changes } from '../mailbox/changes.ts'
 import { type Mailbox, STORE_RETRY_MS } from '../mailbox/mailbox.ts'
@@ -143,7 +143,7 @@ export class Courier {
     const failures = { count: (this.#failures?.count ?? 0) + 1, since: this.#failures?.since ?? now }
     if (now - failures.since > GIVE_UP_MS) return false
     let waitMs = retryDelayMs(failure, failures.count, LONGEST_BACKOFF_MS)
-    if (failure.kind === 'upgraded' && String(call.payload.chat_id) === String(chatOf(box.name)?.chatId)) {
+    if (failure.kind === 'upgraded' && String(call.payload.chat_id) === String(box.chat?.chatId)) {
       this.upgraded = true
       waitMs = backoffMs(failures.count, LONGEST_BACKOFF_MS)
       const entry = sealEntry({ kind: 'move', to: failure.chatId })

@@ -37,7 +37,7 @@ export function senderOf(update: Update): User | undefined {
 const idOf = (party: { readonly id?: unknown } | undefined): number | undefined =>
   Number.isSafeInteger(party?.id) ? (party?.id as number) : undefined
 
-function addressOf(update: Update): Address | undefined {
+export function addressOf(update: Update): Address | undefined {
   const payload = payloadOf(update)
   const message = (payload.message ?? payload) as Partial<Message>
   // For an anonymous admin or a channel, `from` is a stand-in that all of them share.

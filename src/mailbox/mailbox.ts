@@ -1,12 +1,24 @@
+import type { Address } from '../address.ts'
 import { type Clock, sleep } from '../clock.ts'
 import { unsealOrSkip } from '../format/envelope.ts'
+import { chatOf } from '../format/names.ts'
 import type { Timed } from '../format/timed.ts'
-import { BATCH_SIZE, type Claim, type Commit, type CommitResult, type StoreConnection } from '../store/contract.ts'
+import {
+  BATCH_SIZE,
+  type Claim,
+  type Commit,
+  type CommitResult,
+  type Lease,
+  type StoreConnection,
+} from '../store/contract.ts'
 import { type Activity, Strand } from './activity.ts'
 import { Changes } from './changes.ts'
 import { StoreAway } from './store-away.ts'
 
 export const STORE_RETRY_MS = 250
+
+const DONE = Promise.resolve()
+const NO_ITEMS: readonly string[] = []
 
 export interface MailboxHost {
   readonly store: StoreConnection
@@ -21,6 +33,8 @@ export interface MailboxHost {
 /** A leased mailbox. Changes show at once to its holder, and all that gather meanwhile share the next commit. */
 export class Mailbox {
   readonly name: string
+  /** Undefined for a mailbox that serves a query, a poll, a task or a job. */
+  readonly chat: Address | undefined
   /** The entries read so far and not yet consumed. */
   readonly inbox: string[]
   /** The committed items read so far and not yet sent. */
@@ -31,12 +45,14 @@ export class Mailbox {
   onChange: () => void = () => {}
 
   readonly #host: MailboxHost
-  readonly #claim: Claim
+  readonly #lease: Lease
+  readonly #strand: Strand
+  readonly #hasAllRecords: boolean
   readonly #records: Map<string, string | undefined>
   #unreadOutbox: number
   #committingOutbox = 0
   #committingSent = 0
-  #staged = new Changes()
+  #staged: Changes | undefined
   #consumed = 0
   #sent = 0
   #pause: boolean | undefined
@@ -46,8 +62,11 @@ export class Mailbox {
 
   constructor(host: MailboxHost, claim: Claim, claimedAt: number) {
     this.#host = host
-    this.#claim = claim
+    this.#lease = claim.lease
+    this.#strand = new Strand(host.activity)
+    this.#hasAllRecords = claim.records !== undefined
     this.name = claim.lease.mailbox
+    this.chat = chatOf(this.name)
     this.inbox = [...claim.entries]
     this.outbox = [...claim.outbox]
     this.outboxPaused = claim.outboxPaused
@@ -74,7 +93,7 @@ export class Mailbox {
   }
 
   get outboxLength(): number {
-    return this.outbox.length + this.#unreadOutbox + this.#committingOutbox + this.#staged.outbox.length
+    return this.outbox.length + this.#unreadOutbox + this.#committingOutbox + (this.#staged?.outbox.length ?? 0)
   }
 
   /** Milliseconds since the lease was last known to be ours. */
@@ -89,7 +108,7 @@ export class Mailbox {
 
   /** Makes `get` work for these keys. Undefined when it already does. */
   load(keys: readonly string[]): Promise<void> | undefined {
-    if (this.#claim.records) return undefined
+    if (this.#hasAllRecords) return undefined
     const missing = keys.filter((key) => !this.#records.has(key))
     if (missing.length === 0) return undefined
     return this.#host.store.read(this.name, missing).then((values) => {
@@ -109,11 +128,12 @@ export class Mailbox {
   /** Removes the head of the inbox. */
   consume(): void {
     this.inbox.shift()
-    if (this.#staged.next.shift() === undefined) this.#consumed++
+    if (this.#staged?.next.shift() === undefined) this.#consumed++
     this.#dirty = true
   }
 
   apply({ records, alarms, outbox, next }: Changes): void {
+    this.#staged ??= new Changes()
     const staged = this.#staged
     for (const [key, value] of records) {
       staged.records.set(key, value)
@@ -149,19 +169,24 @@ export class Mailbox {
   }
 
   /** Resolves once all changes so far are stored, or the lease is lost. */
-  async flush(): Promise<void> {
-    while (this.#committing) await this.#committing
-    if (!this.#dirty || !this.held) return
-    this.#committing = this.#commit(undefined)
-    await this.#committing
+  flush(): Promise<void> {
+    if (this.#committing) return this.#committing.then(() => this.flush())
+    return this.#dirty ? this.commit() : DONE
   }
 
   /** Stores the changes so far, renews the lease and reads on. While the store is away, it keeps trying. */
-  async commit(release?: Commit['release']): Promise<void> {
-    while (this.#committing) await this.#committing
-    if (!this.held) return
-    this.#committing = this.#commit(release)
-    await this.#committing
+  commit(release?: Commit['release']): Promise<void> {
+    if (this.#committing) return this.#committing.then(() => this.commit(release))
+    if (!this.held) return DONE
+    const commit = this.#takeStaged(release)
+    // A repeat may be answered from the first try, which renewed the lease only then.
+    const began = this.#host.clock.now()
+    this.#strand.begin()
+    this.#committing = this.#host.store.commit(this.#lease, commit).then(
+      (result) => this.#committed(commit, result, began),
+      async (error) => this.#committed(commit, await this.#retry(commit, error), began),
+    )
+    return this.#committing
   }
 
   /** Resolves once the lease is known to be ours, or known to be lost. */
@@ -181,61 +206,62 @@ export class Mailbox {
     if (!this.held) return
     this.abandon()
     await this.#committing
-    await this.#host.store.commit(this.#claim.lease, { release: 'now' }).catch(() => {})
+    await this.#host.store.commit(this.#lease, { release: 'now' }).catch(() => {})
   }
 
-  async #commit(release: Commit['release']): Promise<void> {
-    const { records, alarms, outbox, next } = this.#staged
+  #takeStaged(release: Commit['release']): Commit {
+    const staged = this.#staged
     const commit: Commit = {
       consumed: this.#consumed,
-      prepend: next,
-      records,
-      alarms,
+      prepend: staged?.next,
+      records: staged?.records,
+      alarms: staged?.alarms,
       sent: this.#sent,
-      outbox,
+      outbox: staged?.outbox,
       pauseOutbox: this.#pause,
       readInboxFrom: this.inbox.length < BATCH_SIZE ? this.inbox.length : undefined,
       readOutboxFrom: this.#unreadOutbox > 0 && this.outbox.length < BATCH_SIZE ? this.outbox.length : undefined,
       release,
     }
-    this.#staged = new Changes()
     this.#committingSent = this.#sent
+    this.#committingOutbox = staged?.outbox.length ?? 0
     this.#consumed = this.#sent = 0
-    this.#pause = undefined
+    this.#staged = this.#pause = undefined
     this.#dirty = false
-    this.#committingOutbox = outbox.length
-    const strand = new Strand(this.#host.activity)
-    strand.begin()
-    const result = await this.#insist(commit, strand)
+    return commit
+  }
+
+  #committed({ alarms, outbox = NO_ITEMS }: Commit, result: CommitResult, began: number): void {
     this.#committingOutbox = this.#committingSent = 0
     this.#committing = undefined
     if (this.held) this.state = result.status
-    if (result.status !== 'lost') for (const at of alarms.values()) if (at !== null) this.#host.alarmSet(this.name, at)
+    if (result.status !== 'lost') {
+      this.#confirmedAt = began
+      if (alarms?.size) for (const at of alarms.values()) if (at !== null) this.#host.alarmSet(this.name, at)
+    }
     if (result.status === 'held') {
-      this.inbox.push(...result.entries)
+      for (const entry of result.entries) this.inbox.push(entry)
       if (this.#unreadOutbox === 0) for (const item of outbox) this.outbox.push(item)
       else this.#unreadOutbox += outbox.length - result.outbox.length
-      this.outbox.push(...result.outbox)
+      for (const item of result.outbox) this.outbox.push(item)
     }
     this.onChange()
-    strand.end()
+    // Unless that has begun the next commit.
+    if (!this.#committing) this.#strand.end()
   }
 
-  async #insist(commit: Commit, strand: Strand): Promise<CommitResult> {
+  async #retry(commit: Commit, firstError: unknown): Promise<CommitResult> {
     const { store, clock } = this.#host
-    // A repeat may be answered from the first try, which renewed the lease only then.
-    const began = clock.now()
-    do {
+    for (let error = firstError; this.held; ) {
+      this.#host.storeFailed(error)
+      await this.#strand.waitFor(sleep(clock, STORE_RETRY_MS))
+      if (!this.held) break
       try {
-        const result = await store.commit(this.#claim.lease, commit)
-        this.#confirmedAt = began
-        return result
-      } catch (error) {
-        if (!this.held) break
-        this.#host.storeFailed(error)
-        await strand.waitFor(sleep(clock, STORE_RETRY_MS))
+        return await store.commit(this.#lease, commit)
+      } catch (again) {
+        error = again
       }
-    } while (this.held)
+    }
     return { status: 'lost' }
   }
 }

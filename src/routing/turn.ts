@@ -62,6 +62,8 @@ export interface Turn {
   readonly translate: Translate
   /** Where routing sent the update and why, for logs, metrics and the playground: `'command /sum'`. */
   route: string | undefined
+  /** Routing's own. A `WeakMap` would keep each turn alive until V8's next full collection, which slows all turns. */
+  passage?: object
   /** The flow that the turn last sent an event to or started. */
   readonly flow: string | undefined
   /** The sender's conversations, narrowest scope first: at most one for each scope. Follows the turn's changes. */

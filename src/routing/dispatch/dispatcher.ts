@@ -15,7 +15,6 @@ export async function resolveLocale({ plan, turn, ctx }: Passage): Promise<void>
 export function createDispatcher(plan: Plan): Routes {
   const { options, root, table } = plan
   const { handlersSeeConversations = false } = options
-  const passages = new WeakMap<Turn, Passage>()
   // With nothing around it, what a conversation takes needs no context and no promise of ours.
   const isBare = root.layers.length === 0 && !options.locale && !options.directory && !handlersSeeConversations
   const wrapped = new Set([...plan.flows].filter(([, flow]) => flow.wrappers.length > 0).map(([id]) => id))
@@ -23,7 +22,7 @@ export function createDispatcher(plan: Plan): Routes {
 
   async function pass(turn: Turn, work: (passage: Passage) => Promise<unknown>): Promise<void> {
     const passage = new Passage(plan, turn)
-    passages.set(turn, passage)
+    turn.passage = passage
     try {
       await work(passage)
     } catch (error) {
@@ -64,7 +63,7 @@ export function createDispatcher(plan: Plan): Routes {
       if (typeof taken === 'boolean') return taken ? undefined : toHandlers(turn)
       return taken.then((wasTaken) => (wasTaken ? undefined : toHandlers(turn)))
     },
-    recover: (turn, error, failed) => recover(plan, turn, error, failed, passages.get(failed)),
+    recover: (turn, error, failed) => recover(plan, turn, error, failed, failed.passage as Passage | undefined),
     async chooseLocale(turn) {
       if (options.locale) await pass(turn, resolveLocale)
     },

@@ -26,6 +26,7 @@ export interface Timer {
 interface Internals {
   _register(sessionId: string, actor: AnyActorRef & { logic: AnyActorLogic }): string
   _sendInspectionEvent(event: InspectionEvent): void
+  _relay(): void
   scheduler: {
     schedule(source: AnyActorRef, target: AnyActorRef, event: AnyEventObject, delay: number, id?: string): void
     cancel(source: AnyActorRef, id: string): void
@@ -39,8 +40,37 @@ export const TASK_NEWS = 'statechat.task'
 /** The most transitions and events that one turn may take. */
 export const MAX_STEPS = 10_000
 
-/** Drops what is sent to an actor after its turn. */
-const DEAF_SYSTEM = { _relay(): void {} }
+const dropEvent = (): void => {}
+
+type Execute = (action: unknown) => void
+
+/**
+ * Stands in for an actor's scope. For each transition XState wraps the scope's executor, to list actions that an actor
+ * never reads. V8 puts that wrapper in its old heap, and would copy all that it reaches there too, at more than the
+ * cost of the turn. So the wrapper is ignored, and the executor that it holds leads nowhere once the turn is over.
+ */
+class Scope {
+  readonly #turn: { execute: Execute | undefined }
+  readonly #execute: Execute
+
+  constructor(original: { actionExecutor: Execute }) {
+    const turn = { execute: original.actionExecutor as Execute | undefined }
+    const execute: Execute = (action) => turn.execute?.(action)
+    this.#turn = turn
+    this.#execute = execute
+    Object.assign(this, original)
+  }
+
+  get actionExecutor(): Execute {
+    return this.#execute
+  }
+
+  set actionExecutor(_wrapper: Execute) {}
+
+  close(): void {
+    this.#turn.execute = undefined
+  }
+}
 
 /** XState spreads its options over defaults. In Node 20 each key that this adds costs a new hidden class; a getter adds none. */
 class RestoreOptions {
@@ -67,6 +97,7 @@ export class ActorSystem {
   readonly #machine: AnyStateMachine
   readonly #now: number
   #steps = 0
+  #scope: Scope | undefined
 
   constructor(machine: AnyStateMachine, now: number, from: { input: unknown } | { snapshot: Snapshot<unknown> }) {
     this.#machine = machine
@@ -90,24 +121,18 @@ export class ActorSystem {
     if (status === 'error') throw error
   }
 
-  /**
-   * Takes the root apart once its turn is over. Each XState transition leaves a closure in V8's old heap, and whatever
-   * that reaches is copied there too, which would cost more than the turn itself. Its snapshot can still be read.
-   */
+  /** Ends the turn. Snapshots can still be read, but events are dropped. */
   dispose(): void {
-    const root = this.root as unknown as Record<
-      '_actorScope' | 'system' | 'mailbox' | 'options' | '_deferred' | 'observers' | 'eventListeners',
-      object | undefined
-    >
-    for (const part of [root._actorScope, root.system] as Record<string, unknown>[])
-      for (const key in part) part[key] = undefined
-    root._actorScope = root.mailbox = root.options = root._deferred = root.observers = root.eventListeners = undefined
-    Object.assign(this.root.system, DEAF_SYSTEM)
+    const system = this.root.system as unknown as Internals
+    system._relay = dropEvent
+    this.#scope?.close()
   }
 
   #takeOver(root: AnyActorRef): void {
     const system = root.system as unknown as Internals
     const register = system._register
+    const actor = root as unknown as { _actorScope: Scope }
+    actor._actorScope = this.#scope = new Scope(actor._actorScope)
     // Named first: V8 puts a function that is assigned straight to a property in the old heap, with all that it holds.
     const onStart: Internals['_register'] = (sessionId, actor) => {
       if (runsAsTask(actor.logic) && !this.tasks.has(actor)) {

@@ -103,9 +103,16 @@ export class Conversation {
       this.offers.withdraw(this.#heardBefore.filter((offer) => !heard.includes(offer)))
     }
     const offers = this.offers.all
+    // Named one by one, since a spread among other fields is slow.
+    const { s, c, v, h, k, g } = persistMachine(this.live)
     return {
       f: this.flow.id,
-      ...persistMachine(this.live),
+      s,
+      c,
+      v,
+      h,
+      k,
+      g,
       i: this.#id,
       n: this.keepsNames,
       t: persistTimers(this.live),

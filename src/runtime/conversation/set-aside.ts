@@ -1,6 +1,6 @@
 import { type SetAsideRecord, unsealConversation } from '../../format/conversation.ts'
 import { shortId } from '../../format/ids.ts'
-import { addressOfSenderKey, chatOf, RECORD } from '../../format/names.ts'
+import { addressOfSenderKey, RECORD } from '../../format/names.ts'
 import type { Changes } from '../../mailbox/changes.ts'
 import { phrases } from '../../message/index.ts'
 import type { RunningTurn } from '../turn/running-turn.ts'
@@ -16,7 +16,7 @@ export const keepAside = (changes: Changes, value: SetAsideRecord): Changes =>
 export async function setAside(turn: RunningTurn, { key, record, cause }: Unresumable): Promise<void> {
   const { worker, box, draft, now } = turn
   await leaveToNewerWorker(worker, box, cause)
-  const chat = chatOf(box.name) ?? { chatId: 0 }
+  const chat = box.chat ?? { chatId: 0 }
   turn.address = addressOfSenderKey(chat, key) ?? turn.address ?? chat
   keepAside(draft, { key, address: turn.address, at: now, reason: worker.reporter.summarise(cause).message, record })
   writeRecord(draft, key, undefined)

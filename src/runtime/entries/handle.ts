@@ -1,6 +1,6 @@
 import type { Entry, UpdateEntry } from '../../format/entry.ts'
 import { NewerFormatError, unseal } from '../../format/envelope.ts'
-import { chatOf, mailboxOf, RECORD } from '../../format/names.ts'
+import { mailboxOf, RECORD } from '../../format/names.ts'
 import { Changes } from '../../mailbox/changes.ts'
 import { ALARM_PREFIX } from '../../store/contract.ts'
 import { releaseInput } from '../conversation/held-input.ts'
@@ -22,30 +22,32 @@ import { updatePlay } from './update.ts'
 import { adopt, isBasicGroup, isUpgrade, move, purge, staysBehind } from './upgrade.ts'
 
 /** Handles the head of a chat's inbox. It may leave it there, behind other entries that must come first. */
-export async function handleEntry(desk: Desk, text: string): Promise<void> {
+export function handleEntry(desk: Desk, text: string): Promise<void> | void {
+  const { box } = desk
+  if (!isBasicGroup(box.name)) return handleHere(desk, text, undefined)
+  return box.read<number>(RECORD.movedTo).then((record) => handleHere(desk, text, record?.value))
+}
+
+function handleHere(desk: Desk, text: string, movedTo: number | undefined): Promise<void> | void {
   const { box, worker } = desk
-  const movedTo = isBasicGroup(box.name) ? (await box.read<number>(RECORD.movedTo))?.value : undefined
+  const finishWith = (answer: Promise<Play | Changes | undefined>): Promise<void> =>
+    answer.then((answered) => finish(desk, text, answered))
   if (text.startsWith(ALARM_PREFIX)) {
     // The supergroup has set its own alarms from the records that it took over.
-    return finish(
-      desk,
-      text,
-      movedTo === undefined ? await answerAlarm(desk, text.slice(ALARM_PREFIX.length)) : undefined,
-    )
+    if (movedTo !== undefined) return finish(desk, text, undefined)
+    return finishWith(answerAlarm(desk, text.slice(ALARM_PREFIX.length)))
   }
   const entry = unseal<Entry>(text)
   if (movedTo !== undefined && !staysBehind(entry))
     return finish(desk, text, draftFor(desk).post(String(movedTo), text))
   if (entry.kind === 'update') return handleUpdate(desk, entry, text)
   if (entry.kind === 'effects') return applyEffects(worker, box, entry)
-  if (entry.kind === 'move')
-    return finish(
-      desk,
-      text,
-      movedTo === undefined && isUpgrade(Number(box.name), entry.to) ? await move(desk, entry.to) : undefined,
-    )
-  const here = 'address' in entry ? { ...entry, address: { ...entry.address, ...chatOf(box.name) } } : entry
-  return finish(desk, text, await answerEntry(desk, here))
+  if (entry.kind === 'move') {
+    const moves = movedTo === undefined && isUpgrade(Number(box.name), entry.to)
+    return moves ? finishWith(move(desk, entry.to)) : finish(desk, text, undefined)
+  }
+  const here = 'address' in entry ? { ...entry, address: { ...entry.address, ...box.chat } } : entry
+  return finishWith(answerEntry(desk, here))
 }
 
 /** For an entry that made `handleEntry` throw: it is corrupt, or of a kind that this release does not know. */
@@ -112,8 +114,8 @@ async function answerEntry(desk: Desk, entry: Entry): Promise<Play | Changes | u
   }
 }
 
-async function handleUpdate(desk: Desk, entry: UpdateEntry, text: string): Promise<void> {
-  const { box, worker } = desk
+function handleUpdate(desk: Desk, entry: UpdateEntry, text: string): Promise<void> | void {
+  const { box } = desk
   const { message } = entry.update
   if (
     message &&
@@ -121,20 +123,29 @@ async function handleUpdate(desk: Desk, entry: UpdateEntry, text: string): Promi
     String(message.chat?.id) === box.name
   ) {
     const { chat, migrate_to_chat_id: to = chat.id, migrate_from_chat_id: from = chat.id } = message
-    const upgrade = isUpgrade(from, to) && (from === chat.id ? await move(desk, to) : await adopt(desk, from))
-    if (upgrade) return box.apply(upgrade.close())
+    if (isUpgrade(from, to)) {
+      const upgrading = from === chat.id ? move(desk, to) : adopt(desk, from)
+      return upgrading.then((upgrade) => (upgrade ? box.apply(upgrade.close()) : playUpdate(desk, entry, text)))
+    }
   }
-  const play = updatePlay(box.name, entry, desk.answeredEarly)
-  const isChat = chatOf(box.name) !== undefined
-  if (!isChat || (message?.successful_payment && !entry.address)) {
-    const addressed = await readdress(worker, box.name, entry)
-    if (addressed) return finish(desk, text, draftFor(desk).post(mailboxOf(addressed.address), addressed))
-  }
-  if (isChat && play.address) {
-    const key = albumKey(play.address)
-    const loading = box.load([key, ...keysAt(play.address, [])])
-    if (loading) await loading
-    if (gatherAlbum(box, key, entry, worker.clock.now())) return
-  }
-  return desk.turns.take(play, text)
+  if (box.chat && (!message?.successful_payment || entry.address)) return playUpdate(desk, entry, text)
+  return readdress(desk.worker, box.name, entry).then((addressed) =>
+    addressed
+      ? finish(desk, text, draftFor(desk).post(mailboxOf(addressed.address), addressed))
+      : playUpdate(desk, entry, text),
+  )
+}
+
+function playUpdate(
+  { box, worker, turns, answeredEarly }: Desk,
+  entry: UpdateEntry,
+  text: string,
+): Promise<void> | void {
+  const play = updatePlay(box.name, entry, answeredEarly)
+  if (!box.chat || !play.address) return turns.take(play, text)
+  const key = albumKey(play.address)
+  const take = (): Promise<void> | void =>
+    gatherAlbum(box, key, entry, worker.clock.now()) ? undefined : turns.take(play, text)
+  const loading = box.load([key, ...keysAt(play.address, [])])
+  return loading ? loading.then(take) : take()
 }

@@ -1,7 +1,7 @@
 import type { CallbackQuery } from 'grammy/types'
 import type { Address } from '../../address.ts'
 import type { IncomingEvent } from '../../chart/events.ts'
-import { addressOfSenderKey, chatOf, RECORD } from '../../format/names.ts'
+import { addressOfSenderKey, RECORD } from '../../format/names.ts'
 import { phrases, send, type Text } from '../../message/index.ts'
 import type { Press } from '../conversation/offers.ts'
 import { looksSigned, parseOffered, readSigned } from '../turn/buttons.ts'
@@ -38,7 +38,7 @@ export async function resolvePress(turn: RunningTurn, query: CallbackQuery): Pro
 
 /** Whether the presser may act for the conversation with this key. If so, the turn takes on its address. */
 async function speaksFor(turn: RunningTurn, key: string): Promise<boolean> {
-  const chat = chatOf(turn.box.name)
+  const { chat } = turn.box
   // The key also tells the topic, which a press on an inaccessible message does not.
   const owner = key[0] === RECORD.senderConversation && chat ? addressOfSenderKey(chat, key) : undefined
   if (!owner || !turn.address) return true

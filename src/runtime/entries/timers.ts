@@ -25,7 +25,7 @@ async function takeDue(
     return undefined
   }
   const { live, expiresAt = Number.POSITIVE_INFINITY, stored } = conversation
-  turn.address = conversation.address = { ...conversation.address, ...chatOf(box.name) }
+  turn.address = conversation.address = { ...conversation.address, ...box.chat }
   const timer = live.timers.reduce<Timer | undefined>(
     (first, next) => (first && first.due <= next.due ? first : next),
     undefined,

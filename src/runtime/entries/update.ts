@@ -3,7 +3,7 @@ import type { IncomingEvent } from '../../chart/events.ts'
 import { toEvent } from '../../chart/to-event.ts'
 import type { UpdateEntry } from '../../format/entry.ts'
 import { chatOf } from '../../format/names.ts'
-import { kindOf, locate, senderOf } from '../../intake/locate.ts'
+import { addressOf, kindOf, senderOf } from '../../intake/locate.ts'
 import { keysAt } from '../conversation/keys.ts'
 import type { Play } from '../turn/play.ts'
 import type { RunningTurn } from '../turn/running-turn.ts'
@@ -13,7 +13,7 @@ export const queryIdOf = (update: Update): string | undefined =>
   (update.callback_query ?? update.pre_checkout_query ?? update.shipping_query)?.id
 
 export function addressIn(mailbox: string, entry: UpdateEntry): Play['address'] {
-  const address = entry.address ?? locate(entry.update).address
+  const address = entry.address ?? addressOf(entry.update)
   // The update may come from the group that this supergroup was.
   const chatId = address && address.chatId < 0 ? chatOf(mailbox)?.chatId : undefined
   return address && chatId !== undefined && chatId !== address.chatId ? { ...address, chatId } : address
@@ -27,13 +27,13 @@ export function updatePlay(mailbox: string, entry: UpdateEntry, answeredEarly: R
     since: entry.at,
     trace: entry.trace,
     run(turn) {
-      const dispatch = (): Promise<void> | void => turn.worker.routes.dispatch(turn)
+      const { routes } = turn.worker
       const preparing = prepare(turn, entry)
       if (answeredEarly.has(queryIdOf(entry.update) ?? '')) turn.answered = true
-      if (preparing === true) return dispatch()
+      if (preparing === true) return routes.dispatch(turn)
       return preparing.then(async (goOn) => {
         if (!goOn) return
-        await dispatch()
+        await routes.dispatch(turn)
         if (entry.update.callback_query && turn.route === undefined && turn.draft.answers.length === 0)
           await turnAway(turn)
       })

@@ -1,5 +1,5 @@
 import { type Entry, sealEntry } from '../../format/entry.ts'
-import { chatOf, RECORD } from '../../format/names.ts'
+import { RECORD } from '../../format/names.ts'
 import { alarmOf } from '../../format/timed.ts'
 import { StoreAway } from '../../mailbox/store-away.ts'
 import { keepAside } from '../conversation/set-aside.ts'
@@ -41,7 +41,7 @@ export async function move(desk: Desk, to: number): Promise<Draft> {
 /** Undefined when it is done already. Until the old mailbox has frozen, this chat waits. */
 export async function adopt(desk: Desk, from: number): Promise<Draft | undefined> {
   const { box, worker } = desk
-  const chat = chatOf(box.name)
+  const { chat } = box
   if (!chat || (await box.read(RECORD.adopted))) return undefined
   const old = String(from)
   await worker.post([{ mailbox: old, entry: sealEntry({ kind: 'move', to: chat.chatId }), id: 'move' }])

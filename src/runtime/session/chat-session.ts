@@ -28,6 +28,7 @@ export class ChatSession extends Session implements Desk {
   #drains = 0
   #frozen = false
   #flushPlanned = false
+  #wakeServing: (() => void) | undefined
   #wakeFromNap: AbortController | undefined
 
   constructor(worker: Worker, box: Mailbox, recovered: boolean) {
@@ -81,7 +82,7 @@ export class ChatSession extends Session implements Desk {
     while (box.held) {
       courier.nudge()
       if (this.#mayHandle()) await this.#handle(box.inbox[0] as string)
-      else if (courier.running) await (box.dirty ? box.flush() : this.strand.waitFor(this.nextChange()))
+      else if (courier.running) await (box.dirty ? box.flush() : this.strand.waitFor(this.#somethingToDo()))
       else if (box.outboxLength > 0 && !box.outboxPaused && this.#maySend()) await box.commit()
       else
         await box.commit(
@@ -101,7 +102,18 @@ export class ChatSession extends Session implements Desk {
     }
     this.courier.nudge()
     if (this.#handling) this.#flushSoon()
+    if (this.#wakeServing && (!box.held || box.dirty || !this.courier.running || this.#mayHandle())) {
+      this.#wakeServing()
+      this.#wakeServing = undefined
+    }
     super.changed()
+  }
+
+  /** Like `nextChange`, but sleeps through the commits that only remove sent replies. */
+  #somethingToDo(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#wakeServing = resolve
+    })
   }
 
   #spent(): boolean {

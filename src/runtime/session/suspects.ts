@@ -28,7 +28,7 @@ async function acquit(worker: Worker, key: string): Promise<void> {
  * Handles an entry from a mailbox whose last worker died. Each try is recorded before it begins. From the second on,
  * suspects run one at a time, so that the chats that merely shared a worker with the culprit are cleared.
  */
-export async function handleSuspect(desk: Desk, text: string, handle: () => Promise<void>): Promise<void> {
+export async function handleSuspect(desk: Desk, text: string, handle: () => Promise<void> | void): Promise<void> {
   const { box, worker, strand } = desk
   const entry = digest(text, 12)
   const acquittal = SHARED.acquittal(digest(box.name + text, 16))

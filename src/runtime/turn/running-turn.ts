@@ -6,7 +6,7 @@ import { flowSettingsOf } from '../../chart/flow.ts'
 import { duringStep } from '../../chart/step.ts'
 import { pack } from '../../format/codec.ts'
 import type { EventEntry, UpdateEntry } from '../../format/entry.ts'
-import { chatOf, mailboxOf, RECORD } from '../../format/names.ts'
+import { mailboxOf, RECORD } from '../../format/names.ts'
 import type { Replies } from '../../message/index.ts'
 import type { ActiveConversation, Turn } from '../../routing/turn.ts'
 import { LiveActor } from '../actor/live-actor.ts'
@@ -26,6 +26,7 @@ export class RunningTurn extends TurnBase implements Turn {
   event: IncomingEvent | undefined
   route: string | undefined
   flow: string | undefined
+  passage: object | undefined
   /** The entry to keep, should a busy conversation hold this turn's input. */
   input: UpdateEntry | EventEntry | undefined
   /** The conversation whose button was pressed. No other gets that event. */
@@ -45,7 +46,7 @@ export class RunningTurn extends TurnBase implements Turn {
 
   /** Opens the conversations with these keys; by default, all of the turn's address. Undefined when it had no need to wait. */
   load(keys?: readonly string[]): Promise<void> | undefined {
-    const chat = chatOf(this.box.name)
+    const { chat } = this.box
     if (!chat || !this.address) return undefined
     const wanted = keys ?? keysAt(this.address, this.worker.sharedScopes)
     const reading = this.box.load(wanted)
@@ -138,7 +139,7 @@ export class RunningTurn extends TurnBase implements Turn {
     if (!flow)
       throw new Error(`Flow "${requested.id}" is not registered. Call bot.flow(machine) before the bot starts.`)
     if (!address) throw new Error(`Flow "${flow.id}" cannot start here: this update has no chat and no user.`)
-    if (!chatOf(this.box.name)) {
+    if (!this.box.chat) {
       this.draft.post(mailboxOf(address), {
         kind: 'start',
         address,

@@ -2,7 +2,6 @@ import type { Api } from 'grammy'
 import type { UserFromGetMe } from 'grammy/types'
 import type { Address } from '../../address.ts'
 import { type Clock, sleep } from '../../clock.ts'
-import { chatOf } from '../../format/names.ts'
 import type { Mailbox } from '../../mailbox/mailbox.ts'
 import type { Cell } from '../../mailbox/shared-values.ts'
 import type { Translate } from '../../message/outgoing.ts'
@@ -121,8 +120,7 @@ export class TurnBase implements Workspace {
 
   async #beforeCall(method: string, payload: Readonly<Record<string, unknown>>): Promise<void> {
     if (isAnswer(method)) this.answered = true
-    if (this.#state === 'running' && writesToChat(method, payload, chatOf(this.box.name)?.chatId))
-      await this.#host.drain()
+    if (this.#state === 'running' && writesToChat(method, payload, this.box.chat?.chatId)) await this.#host.drain()
     if (this.#state === 'running') await this.box.confirm()
     this.#throwIfAborted()
   }
