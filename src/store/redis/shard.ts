@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto'
 import type { Lane } from '../contract.ts'
 import { explain } from './errors.ts'
 import type { Link } from './link.ts'
@@ -6,6 +5,9 @@ import type { Link } from './link.ts'
 /** Redis does nothing else while a script runs, so a call is kept to some milliseconds. */
 const CALL_ARGUMENTS = 4000
 const CALL_CHARACTERS = 2 ** 20
+
+const LONGEST_WORD = 40
+const SET_APART = '*'
 
 export interface Operation<Reply = never> {
   /** A function of `operations` in the script. */
@@ -80,7 +82,7 @@ export class Shard {
       count++
     }
     const operations = this.#queue.splice(0, count)
-    link.evaluate(this.prefix, [...header, ...joined(args)]).then(
+    link.evaluate(this.prefix, header.concat(packArguments(args))).then(
       (replies) => this.#answer(operations, replies),
       (error: Error) => {
         // Those behind fail too. They would wait as long again, and an append would overtake the ones that failed.
@@ -108,10 +110,16 @@ export class Shard {
   }
 }
 
-/** A separator that no argument holds, and the arguments joined by it. ioredis is slow to send many one by one. */
-function joined(args: readonly string[]): [separator: string, text: string] {
-  const separator = args.some((arg) => arg.includes('\0')) ? `\0${randomUUID()}` : '\0'
-  return [separator, args.join(separator)]
+/** ioredis is slow to send many arguments, and Lua to cut up long ones. So the short ones travel as one. */
+function packArguments(args: readonly string[]): string[] {
+  const packed = ['']
+  const words = args.map((arg) => {
+    if (arg.length <= LONGEST_WORD && arg !== SET_APART && !arg.includes('\t')) return arg
+    packed.push(arg)
+    return SET_APART
+  })
+  packed[0] = words.join('\t')
+  return packed
 }
 
 /** A number of things, as an argument. Checked here, because a script that fails half-way is not undone. */

@@ -7,8 +7,8 @@ KEYS[2]  another name in the same slot. Neither key exists, so Redis Cluster hol
 ARGV[1]  the channel that wakes workers
 ARGV[2]  the start of a message on it, to which the lane is added
 ARGV[3]  how long a lease lasts, in ms
-ARGV[4]  a separator
-ARGV[5]  joined by it, for each operation: its name, the number of its arguments, and those
+ARGV[4]  joined by tabs, for each operation: its name, the number of its arguments, and those
+ARGV[5…] the arguments that are too long for that or hold a tab. A "*" in ARGV[4] stands for the next of them.
 
 Keys of a mailbox:
   i:<mailbox>  list: the inbox
@@ -29,18 +29,19 @@ TASK_PREFIX, ALARM_PREFIX, BATCH_SIZE, EAGER_RECORDS and DEDUPE_MS come from the
 
 local call = redis.call
 
-local function split(text, separator)
-  local find, sub, parts, count, start = string.find, string.sub, {}, 0, 1
-  repeat
-    local from, to = find(text, separator, start, true)
+local ARGS = {}
+do
+  local count, apart = 0, 4
+  for word in string.gmatch(ARGV[4] .. '\t', '([^\t]*)\t') do
+    if word == '*' then
+      apart = apart + 1
+      word = ARGV[apart]
+    end
     count = count + 1
-    parts[count] = sub(text, start, (from or 0) - 1)
-    start = to and to + 1
-  until not start
-  return parts
+    ARGS[count] = word
+  end
 end
 
-local ARGS = split(ARGV[5], ARGV[4])
 local SHARD = KEYS[1]
 local INBOX, OUTBOX, RECORDS, STATE = SHARD .. 'i:', SHARD .. 'o:', SHARD .. 'r:', SHARD .. 's:'
 local READY, ALARMS, HELD, RESTING = SHARD .. 'ready:', SHARD .. 'alarms:', SHARD .. 'held', SHARD .. 'resting'
