@@ -23,46 +23,40 @@ export type Outcome =
   | { readonly call: OutgoingCall; readonly failure: Failure; readonly error: unknown }
 
 /** Makes an item's call once. Undefined when the mailbox was lost before it. */
-export async function attempt(
+export function attempt(
   host: DeliveryHost,
   box: Mailbox,
   item: CallItem,
   call = item.call,
 ): Promise<Outcome | undefined> {
-  let { payload } = call
-  if (call.target !== undefined) {
-    const messageId = await messageIdOf(box, item.origin?.conversation, call.target)
-    if (messageId === undefined)
-      return call.otherwise ? attempt(host, box, item, call.otherwise) : { call, result: true }
-    payload =
-      call.method === 'deleteBusinessMessages'
-        ? { ...payload, message_ids: [messageId] }
-        : { ...payload, message_id: messageId }
+  if (call.target === undefined) return send(host, box, item, call, call.payload)
+  return attemptOnNamed(host, box, item, call, call.target)
+}
+
+async function attemptOnNamed(
+  host: DeliveryHost,
+  box: Mailbox,
+  item: CallItem,
+  call: OutgoingCall,
+  name: string,
+): Promise<Outcome | undefined> {
+  const messageId = await messageIdOf(box, item.origin?.conversation, name)
+  if (messageId !== undefined) {
+    const target = call.method === 'deleteBusinessMessages' ? { message_ids: [messageId] } : { message_id: messageId }
+    const outcome = await send(host, box, item, call, { ...call.payload, ...target })
+    if (outcome?.failure?.kind !== 'gone') return outcome
   }
-  let outcome = await send(host, box, item, call, payload)
-  if (outcome?.failure?.kind === 'upgraded' && outcome.failure.chatId === box.chat?.chatId) {
-    // It was queued in the group that this supergroup was. That group's message ids mean other messages here.
-    if (call.target === undefined && 'message_id' in payload) return { call, result: true }
-    outcome = await send(host, box, item, call, {
-      ...payload,
-      chat_id: outcome.failure.chatId,
-      reply_parameters: undefined,
-    })
-  }
-  if (outcome?.failure?.kind === 'unchanged') return { call, result: true }
-  if (outcome?.failure?.kind === 'gone' && call.target !== undefined) {
-    return call.otherwise ? attempt(host, box, item, call.otherwise) : { call, result: true }
-  }
-  return outcome
+  return call.otherwise ? attempt(host, box, item, call.otherwise) : { call, result: true }
 }
 
 async function send(
   host: DeliveryHost,
   box: Mailbox,
-  { at, trace, origin }: CallItem,
+  item: CallItem,
   call: OutgoingCall,
   payload: OutgoingCall['payload'],
 ): Promise<Outcome | undefined> {
+  const { at, trace, origin } = item
   const slot = host.sendSlots.take()
   if (slot) await slot
   let outcome: Outcome
@@ -96,7 +90,13 @@ async function send(
     durationMs,
     ageMs: at === undefined ? undefined : startedAt - at,
   })
-  return outcome
+  const { failure } = outcome
+  if (failure?.kind === 'unchanged') return { call, result: true }
+  if (failure?.kind !== 'upgraded' || failure.chatId !== box.chat?.chatId || failure.chatId === payload.chat_id)
+    return outcome
+  // It was queued in the group that this supergroup was. That group's message ids mean other messages here.
+  if (call.target === undefined && 'message_id' in payload) return { call, result: true }
+  return send(host, box, item, call, { ...payload, chat_id: failure.chatId, reply_parameters: undefined })
 }
 
 /** Does what follows from a call that is over for good, and gives the changes to commit with its removal. */

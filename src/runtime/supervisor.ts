@@ -11,7 +11,7 @@ const CLAIM_BATCH = 32
  * While updates pour in, fewer chats are claimed at a time, so that intake runs ahead. A chat's turns then share
  * their claim and their commit, and the backlog waits in the store, where all workers can reach it.
  */
-const FLOOD = { appends: 100, claimBatch: 8, lastsMs: 20 }
+const FLOOD = { appends: 100, claimBatch: 4, lastsMs: 20 }
 
 interface LaneState {
   /** The most sessions at once. */

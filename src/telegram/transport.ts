@@ -11,7 +11,7 @@ interface Request {
 /** As much of `Response` as grammY and downloads use. */
 interface Answer {
   readonly status: number
-  text(): Promise<string>
+  text(): Promise<string> | string
   json(): Promise<unknown>
   arrayBuffer(): Promise<ArrayBuffer>
 }
@@ -24,53 +24,77 @@ export interface Transport {
 
 // Past the longest poll, and the 8 s that Telegram may sit out by itself.
 const SILENCE_MS = 70_000
+/** People take longer to answer than undici's 4 s, and each reply would pay for a TLS handshake. Proxies allow 60 s. */
+const KEEP_ALIVE_MS = 30_000
 
 /** Keep-alive connections through undici's lowest layer, at a fraction of the cost of a full `fetch`. */
 export function httpTransport(proxy: string | undefined): Transport {
-  const timeouts = { headersTimeout: SILENCE_MS, bodyTimeout: SILENCE_MS }
+  const timeouts = { headersTimeout: SILENCE_MS, bodyTimeout: SILENCE_MS, keepAliveTimeout: KEEP_ALIVE_MS }
   const dispatcher = proxy ? new ProxyAgent({ uri: proxy, ...timeouts }) : new Agent(timeouts)
   return {
-    fetch: (url, request) => new Promise((resolve, reject) => dispatch(dispatcher, url, request, resolve, reject)),
+    fetch: (url, { method = 'GET', headers, body, signal }) =>
+      new Promise((resolve, reject) => {
+        const pathStart = url.indexOf('/', 'https://'.length)
+        const request = { origin: url.slice(0, pathStart), path: url.slice(pathStart), method, headers, body }
+        dispatcher.dispatch(request, new Exchange(signal, resolve, reject))
+      }),
     close: () => dispatcher.destroy(),
   }
 }
 
-function dispatch(
-  dispatcher: Dispatcher,
-  url: string,
-  { method = 'GET', headers, body, signal }: Request,
-  resolve: (answer: Answer) => void,
-  reject: (error: Error) => void,
-): void {
-  const pathStart = url.indexOf('/', 'https://'.length)
-  const chunks: Buffer[] = []
-  let status = 0
-  dispatcher.dispatch(
-    { origin: url.slice(0, pathStart), path: url.slice(pathStart), method, headers, body },
-    {
-      onRequestStart(controller) {
-        const abort = (): void => controller.abort(new Error('The request was aborted.'))
-        if (signal?.aborted) abort()
-        else signal?.addEventListener('abort', abort)
-      },
-      onResponseStart(_controller, statusCode) {
-        status = statusCode
-      },
-      onResponseData(_controller, chunk) {
-        chunks.push(chunk)
-      },
-      onResponseEnd() {
-        const bytes = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks)
-        resolve({
-          status,
-          text: async () => bytes.toString(),
-          json: async () => parseAnswer(status, bytes.toString()),
-          arrayBuffer: async () => new Uint8Array(bytes).buffer,
-        })
-      },
-      onResponseError: (_controller, error) => reject(error),
-    },
-  )
+/** Gathers a response, and then is the answer. */
+class Exchange implements Dispatcher.DispatchHandler, Answer {
+  status = 0
+  readonly #signal: Request['signal']
+  readonly #resolve: (answer: Answer) => void
+  readonly #reject: (error: Error) => void
+  #chunks: Buffer[] | undefined
+
+  constructor(signal: Request['signal'], resolve: (answer: Answer) => void, reject: (error: Error) => void) {
+    this.#signal = signal
+    this.#resolve = resolve
+    this.#reject = reject
+  }
+
+  onRequestStart(controller: Dispatcher.DispatchController): void {
+    if (!this.#signal) return
+    const abort = (): void => controller.abort(new Error('The request was aborted.'))
+    if (this.#signal.aborted) abort()
+    else this.#signal.addEventListener('abort', abort)
+  }
+
+  onResponseStart(_controller: unknown, status: number): void {
+    this.status = status
+  }
+
+  onResponseData(_controller: unknown, chunk: Buffer): void {
+    if (this.#chunks) this.#chunks.push(chunk)
+    else this.#chunks = [chunk]
+  }
+
+  onResponseEnd(): void {
+    this.#resolve(this)
+  }
+
+  onResponseError(_controller: unknown, error: Error): void {
+    this.#reject(error)
+  }
+
+  text(): string {
+    return this.#bytes().toString()
+  }
+
+  async json(): Promise<unknown> {
+    return parseAnswer(this.status, this.text())
+  }
+
+  async arrayBuffer(): Promise<ArrayBuffer> {
+    return new Uint8Array(this.#bytes()).buffer
+  }
+
+  #bytes(): Buffer {
+    return this.#chunks?.length === 1 ? (this.#chunks[0] as Buffer) : Buffer.concat(this.#chunks ?? [])
+  }
 }
 
 export function parseAnswer(status: number, text: string): unknown {

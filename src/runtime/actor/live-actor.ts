@@ -9,6 +9,13 @@ export interface TaskRun {
 
 export const activeStates = (actor: AnyActorRef): readonly AnyStateNode[] => actor.getSnapshot()._nodes ?? []
 
+/** What the active states invoke. Each turn asks twice, and `flatMap` is slow. */
+export function invokesOf(actor: AnyActorRef): AnyStateNode['invoke'] {
+  const invokes: AnyStateNode['invoke'] = []
+  for (const state of activeStates(actor)) invokes.push(...state.invoke)
+  return invokes
+}
+
 const isActive = (actor: AnyActorRef): boolean => actor.getSnapshot().status === 'active'
 
 // A catch-all must not swallow the ways out of a conversation.
@@ -57,10 +64,7 @@ export class LiveActor extends ActorSystem {
       const { children = {}, machine } = actor.getSnapshot()
       const gap = Object.keys(children).find((id) => !children[id])
       if (gap === undefined) continue
-      const src =
-        activeStates(actor)
-          .flatMap((state) => state.invoke)
-          .find(({ id }) => id === gap)?.src ?? gap
+      const src = invokesOf(actor).find(({ id }) => id === gap)?.src ?? gap
       throw new TypeError(
         `Flow "${machine.id}" invokes the actor "${src}", which it lacks. Add it to setup({ actors }).`,
       )

@@ -24,11 +24,16 @@ export function isPromiseLogic(logic: AnyActorLogic): boolean {
 
 export function childrenOf(actor: AnyActorRef): AnyActorRef[] {
   const { children } = actor.getSnapshot() as { children?: Record<string, AnyActorRef | undefined> }
-  return children ? Object.values(children).filter((child) => child !== undefined) : []
+  const present: AnyActorRef[] = []
+  for (const id in children) if (children[id]) present.push(children[id])
+  return present
 }
 
 /** The actor and all below it, parents first. */
-export const treeOf = (actor: AnyActorRef): AnyActorRef[] => [actor, ...childrenOf(actor).flatMap(treeOf)]
+export function treeOf(actor: AnyActorRef): AnyActorRef[] {
+  const children = childrenOf(actor)
+  return children.length === 0 ? [actor] : [actor, ...children.flatMap(treeOf)]
+}
 
 export function actorAt(root: AnyActorRef, ids: readonly string[]): AnyActorRef | undefined {
   let actor: AnyActorRef | undefined = root

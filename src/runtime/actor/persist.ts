@@ -2,7 +2,7 @@ import type { AnyActorRef, AnyMachineSnapshot } from 'xstate'
 import { flowSettingsOf } from '../../chart/flow.ts'
 import { type Packed, pack, UnstorableError } from '../../format/codec.ts'
 import type { StoredChild, StoredMachine, StoredTimer } from '../../format/conversation.ts'
-import { activeStates, type LiveActor } from './live-actor.ts'
+import { invokesOf, type LiveActor } from './live-actor.ts'
 import { actorAt, childrenOf, idsOf, isMachineSnapshot, treeOf } from './logic.ts'
 import { optionsOf, type Timer } from './system.ts'
 
@@ -22,7 +22,7 @@ export function persistMachine(live: LiveActor, actor: AnyActorRef = live.root, 
   const { version } = flowSettingsOf(snapshot.machine)
   const history = Object.entries(snapshot.historyValue)
   const children = childrenOf(actor)
-  const invoked = activeStates(actor).flatMap((state) => state.invoke)
+  const invoked = invokesOf(actor)
   const gone = invoked.filter(({ id }) => !snapshot.children[id])
   return {
     s: snapshot.value,

@@ -2,7 +2,7 @@ import type { AnyActorRef, AnyEventObject, AnyStateMachine, Snapshot } from 'xst
 import { isMachine, logicAt } from '../../chart/structure.ts'
 import { type Packed, unpack } from '../../format/codec.ts'
 import type { StoredConversation, StoredMachine, StoredTimer } from '../../format/conversation.ts'
-import { activeStates, LiveActor } from './live-actor.ts'
+import { activeStates, invokesOf, LiveActor } from './live-actor.ts'
 import { childrenOf } from './logic.ts'
 import { type MigratedChild, Misfit, migrate, statesAt } from './migrate.ts'
 import { AFTER_PREFIX } from './persist.ts'
@@ -87,7 +87,7 @@ function planFor(machine: AnyStateMachine, original: StoredMachine, status: stri
 }
 
 function checkInvokes(actor: AnyActorRef, { machine, stored, children }: Plan): void {
-  const invokes = activeStates(actor).flatMap((state) => state.invoke)
+  const invokes = invokesOf(actor)
   const missing = invokes.find(
     ({ id }) => !childrenOf(actor).some((child) => child.id === id) && !stored.g?.includes(id),
   )
