@@ -238,7 +238,7 @@ test('an actor that is kept past its turn can be read, and ignores events', asyn
       id: 'f',
       context: { n: 1 },
       entry: ({ self }) => kept.push(self),
-      on: { text: { actions: reply('Heard.') } },
+      on: { text: { actions: [assign({ n: 2 }), reply('Heard.')] } },
     }),
   )
   await say('/go')

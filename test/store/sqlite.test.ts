@@ -110,6 +110,34 @@ test('a record cut in the middle of a character does not end the process', async
   expect((await claimOne(db)).records).toEqual(mapOf({ a: 'x\ufffd', b: 'x\ufffd' }))
 })
 
+test('what another process wrote to a mailbox is seen at once', async () => {
+  const path = newPath()
+  const one = await open(sqliteStore(path))
+  const other = await open(sqliteStore(path), { namespace: one.namespace })
+  await put(one, '1', 'a')
+  const { lease } = await claimOne(one)
+  await put(other, '1', 'b')
+  expect(await one.commit(lease, { consumed: 1, readInboxFrom: 0, release: 'if-idle' })).toMatchObject({
+    entries: ['b'],
+  })
+  await other.erase('1')
+  expect(await one.commit(lease, { consumed: 1 })).toEqual({ status: 'lost' })
+})
+
+test('a commit that fails half-way leaves no trace, and takes no other operation with it', async () => {
+  const path = newPath()
+  const db = await open(sqliteStore(path))
+  execute(path, "CREATE TRIGGER refuse BEFORE INSERT ON records BEGIN SELECT RAISE(ABORT, 'refused'); END")
+  await put(db, '1', 'a', 'b')
+  const { lease } = await claimOne(db)
+  const outcomes = await Promise.allSettled([
+    put(db, '1', 'c'),
+    db.commit(lease, { consumed: 1, records: mapOf({ s: 'x' }) }),
+  ])
+  expect(outcomes.map(({ status }) => status)).toEqual(['fulfilled', 'rejected'])
+  expect(await db.commit(lease, { readInboxFrom: 0 })).toMatchObject({ entries: ['a', 'b', 'c'] })
+})
+
 test('a locked file is waited for, then reported, and works again afterwards', async () => {
   const path = newPath()
   const db = await open(sqliteStore(path))

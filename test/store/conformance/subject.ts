@@ -20,6 +20,8 @@ export const AWKWARD = [
   'é😀\u{10ffff}',
   '"\\\'',
   '\r\n\t',
+  '*',
+  'a long value\t*\t'.repeat(5),
   '007',
   '1e3',
   '-0',
