@@ -43,7 +43,7 @@ export const CONTENDERS: readonly Contender[] = [
   withOurClient(sessions),
   conversations,
   withOurClient(conversations),
-  peer('telegraf', 'Telegraf wizard', { slow: true }),
+  peer('telegraf', 'Telegraf wizard'),
   echo,
   withOurClient(echo),
 ]

@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util'
 import { CONTENDERS, type Contender } from './contenders.ts'
 
-const DEFAULT_RUNS = 3
+const DEFAULT_RUNS = 5
 
 export interface Options {
   readonly rows: readonly string[]

@@ -29,6 +29,7 @@ export async function burst(options: Options): Promise<Result> {
     ...{ title: `/sum, ${figure(chats)} chats of 10 updates, queued at once`, table, data },
     notes: [QUEUED, ...capacity(of('statechat', 'redisCpu'))],
     targets: [
+      ...atLeast('Queued, against grammY’s runner', of('statechat') / of('sessions'), 1.5),
       ...atLeast('Queued, against the fastest peer', of('statechat') / fastestPeer, 1.5),
       ...atLeast('Queued, against the conversations plugin', of('statechat') / of('conversations'), 3),
       ...atLeast('Queued on SQLite, against the fastest peer on Redis', of('sqlite') / fastestPeer, 1),
