@@ -119,7 +119,7 @@ describe('what is sent', () => {
       ],
     })
     const { user } = await running(flow)
-    await user.sendsContact({ phoneNumber: '+442079460123', firstName: 'Bo' })
+    await user.sendsContact({ phone: '+442079460123', firstName: 'Bo' })
     await user.says('52.5, 13.4')
     const { photo } = await user.sendsPhoto()
     const samePhoto = { photo: expect.arrayContaining([expect.objectContaining({ file_id: photo?.at(-1)?.file_id })]) }
@@ -130,6 +130,16 @@ describe('what is sent', () => {
       samePhoto,
       samePhoto,
     ])
+  })
+
+  test.each([1, 3])('an answer of %i files to ask.album can be sent back as it is', async (count) => {
+    const { user, waits } = await running(
+      enumFlow('echo', { files: ask.album('?') }, { done: ({ files }) => send.album(files) }),
+    )
+    const given = count === 1 ? [await user.sendsPhoto()] : await user.sendsAlbum(Array(count).fill({}))
+    await waits('5s')
+    const fileOf = ({ photo }) => photo?.at(-1).file_id
+    expect(user.chat.botMessages.slice(1).map(fileOf)).toEqual(given.map(fileOf))
   })
 
   test('a sticker or a voice message where text was wanted gets a helpful retry', async () => {
@@ -183,7 +193,7 @@ describe('what is sent', () => {
       { done: json },
     )
     const { does, user, presses } = await running(flow, { restarts: true })
-    await does(() => user.sendsContact({ firstName: 'Eve', phoneNumber: '020 7946 0123' }))
+    await does(() => user.sendsContact({ firstName: 'Eve', phone: '020 7946 0123' }))
     await does(() => user.sendsLocation({ latitude: 1, longitude: 2 }))
     expect(await presses('Skip')).toEqual([
       'OK.',

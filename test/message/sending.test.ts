@@ -54,6 +54,11 @@ test.each<[string, Replies, object]>([
   ['a voice message', send.voice(file()), { voice: {} }],
   ['a video note', send.videoNote(file()), { video_note: {} }],
   ['a sticker', send.sticker(file()), { sticker: {} }],
+  [
+    'a venue',
+    send.location({ latitude: 1, longitude: 2, title: 'Café', address: 'Main St' }),
+    { venue: { location: { latitude: 1, longitude: 2 }, title: 'Café', address: 'Main St' } },
+  ],
   ['a location', send.location({ latitude: 1, longitude: 2 }), { location: { latitude: 1, longitude: 2 } }],
   [
     'a contact',

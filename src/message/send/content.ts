@@ -36,14 +36,26 @@ interface Invoice {
 
 const DICE = ['🎲', '🎯', '🏀', '⚽', '🎳', '🎰'] as const
 
+interface Spot {
+  readonly latitude: number
+  readonly longitude: number
+  /** With `address`, it is sent as a venue. */
+  readonly title?: string
+  readonly address?: string
+}
+
+/** Takes an answer to `ask.location` as it is. */
 export function location(
-  { latitude, longitude }: { readonly latitude: number; readonly longitude: number },
+  { latitude, longitude, title, address }: Spot,
   options: MessageOptions & ExtraOption<'sendLocation'> = {},
 ): Reply {
   if (!(Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180)) {
     throw new RangeError('send.location takes { latitude, longitude }, within ±90 and ±180 degrees.')
   }
-  const draft = messageDraft('sendLocation', [], options, () => ({ latitude, longitude }))
+  const draft =
+    title && address
+      ? messageDraft('sendVenue', [], options, () => ({ latitude, longitude, title, address }))
+      : messageDraft('sendLocation', [], options, () => ({ latitude, longitude }))
   return replyOf('send.location', options, MESSAGE_OPTIONS, draft)
 }
 

@@ -41,7 +41,23 @@ export interface MediaItem<K extends Kind> extends CaptionOptions, SpoilerOption
   readonly file: FileSource
 }
 
-type Album = readonly MediaItem<'photo' | 'video'>[] | readonly MediaItem<'audio'>[] | readonly MediaItem<'document'>[]
+/** A file of an answer to `ask.album`. */
+interface ReceivedItem {
+  readonly type: Kind
+  readonly fileId: string
+  readonly caption?: string
+}
+
+type Album =
+  | readonly MediaItem<'photo' | 'video'>[]
+  | readonly MediaItem<'audio'>[]
+  | readonly MediaItem<'document'>[]
+  | readonly ReceivedItem[]
+
+const asMediaItem = (item: Album[number]): MediaItem<Kind> =>
+  Object(item).fileId === undefined
+    ? (item as MediaItem<Kind>)
+    : { type: item.type, file: item as ReceivedItem, caption: item.caption }
 
 interface AlbumOptions extends Omit<MessageOptions, 'keyboard'>, ExtraOption<'sendMediaGroup'> {}
 
@@ -84,10 +100,10 @@ export function media<K extends Kind>(kind: K): (file: FileSource, options?: Med
   }
 }
 
-/** 2 to 10 photos and videos, or documents, or audio files, as one group. */
+/** Up to 10 photos and videos, or documents, or audio files, as one group. Takes an answer to `ask.album` as it is. */
 export function album(given: Album, options: AlbumOptions = {}): Reply {
-  const items: readonly MediaItem<Kind>[] = [...given]
-  checkCount('The album', items.length, 2, 10, 'items')
+  const items = [...given].map(asMediaItem)
+  checkCount('The album', items.length, 1, 10, 'items')
   for (const item of items) checkItem('send.album', item, ['photo', 'video', 'audio', 'document'])
   if (new Set(items.map(({ type }) => (type === 'video' ? 'photo' : type))).size > 1) {
     throw new TypeError('An album mixes only photos and videos. Send documents and audio files in albums of their own.')
@@ -95,6 +111,12 @@ export function album(given: Album, options: AlbumOptions = {}): Reply {
   return replyOf('send.album', options, ALBUM_OPTIONS, {
     texts: captionsOf(items),
     calls(setting) {
+      const [first] = items
+      // Telegram has no group of one.
+      if (first && items.length === 1) {
+        const content = { [first.type]: bareFile(first.file), ...lookFields(first, setting.scene) }
+        return [messageCall(MEDIA_METHODS[first.type], content, options, setting, undefined)]
+      }
       const content = { media: items.map((item) => inputMedia(item, setting.scene)) }
       return [messageCall('sendMediaGroup', content, options, setting, undefined)]
     },

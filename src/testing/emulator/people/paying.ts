@@ -12,7 +12,7 @@ export interface PaymentOptions {
   /** The invoice. Default: the newest. */
   readonly message?: Message
   readonly name?: string
-  readonly phoneNumber?: string
+  readonly phone?: string
   readonly email?: string
   readonly shippingAddress?: Partial<ShippingAddress>
   /** The id or title of the shipping option to take. Default: the first. */
@@ -37,7 +37,7 @@ const ADDRESS: ShippingAddress = {
 }
 
 export function pay(seat: Seat, options: PaymentOptions): EmulatedPayment {
-  checkKeys('pays()', options, ['message', 'name', 'phoneNumber', 'email', 'shippingAddress', 'shippingOption'])
+  checkKeys('pays()', options, ['message', 'name', 'phone', 'email', 'shippingAddress', 'shippingOption'])
   checkCanAct(seat)
   const { world, chatKey } = seat
   const { message, invoice: terms } = findNewest(seat, options.message, 'invoice', (it) => it.invoice).stored
@@ -72,7 +72,7 @@ export function pay(seat: Seat, options: PaymentOptions): EmulatedPayment {
 function orderInfo(seat: Seat, { needs }: InvoiceTerms, options: PaymentOptions): OrderInfo | undefined {
   const all: OrderInfo = {
     name: options.name ?? userAt(seat).first_name,
-    phone_number: options.phoneNumber ?? '15555550100',
+    phone_number: options.phone ?? '15555550100',
     email: options.email ?? 'buyer@example.com',
     shipping_address: { ...ADDRESS, ...options.shippingAddress },
   }

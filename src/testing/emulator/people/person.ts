@@ -89,7 +89,7 @@ export class EmulatedPerson {
 
   /** Sends their own contact or, given a `firstName`, somebody else's. */
   sendsContact(
-    contact: { readonly phoneNumber?: string; readonly firstName?: string; readonly replyTo?: Message } = {},
+    contact: { readonly phone?: string; readonly firstName?: string; readonly replyTo?: Message } = {},
   ): Message {
     return sendContact(this.#seat, contact)
   }

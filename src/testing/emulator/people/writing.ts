@@ -96,13 +96,10 @@ export function deleteSeen(seat: Seat, message: Message): void {
   enqueue(world, 'deleted_business_messages', deleted)
 }
 
-export function sendContact(
-  seat: Seat,
-  other: { phoneNumber?: string; firstName?: string; replyTo?: Message },
-): Message {
-  checkKeys('A contact', other, ['phoneNumber', 'firstName', 'replyTo'])
+export function sendContact(seat: Seat, other: { phone?: string; firstName?: string; replyTo?: Message }): Message {
+  checkKeys('A contact', other, ['phone', 'firstName', 'replyTo'])
   const user = userAt(seat)
-  const { phoneNumber: phone_number = '+15555550100', firstName, replyTo } = other
+  const { phone: phone_number = '+15555550100', firstName, replyTo } = other
   const own = { first_name: user.first_name, ...(user.last_name && { last_name: user.last_name }), user_id: user.id }
   return send(
     seat,
