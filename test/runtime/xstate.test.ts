@@ -231,6 +231,17 @@ test.each([
   expect(await bot.conversations.get(user.id)).toBeUndefined()
 })
 
+const late = raise({ type: 'late' }, { delay: '5m' })
+
+test.each([
+  ['an after', createMachine({ id: 'f', after: { '5m': {} } })],
+  ['a raise', createMachine({ id: 'f', on: { text: { actions: late } } })],
+  ['a named action', setup({ actions: { late } }).createMachine({ id: 'f', entry: 'late' })],
+  ['a child', createMachine({ id: 'f', invoke: { src: createMachine({ after: { '5m': {} } }) } })],
+])('an unknown delay in %s stops the start, where XState would not wait at all', async (_place, machine) => {
+  await expect(flow(machine)).rejects.toThrow('Flow "f" waits for "5m", which is not in setup({ delays })')
+})
+
 test('an actor that is kept past its turn can be read, and ignores events', async () => {
   const kept = []
   const { say } = await flow(
