@@ -50,7 +50,7 @@ export function toAddress(given: Addressee): Address {
   )
 }
 
-/** Puts an entry in a chat's mailbox. False when one with this id came before. */
+/** Puts an entry in a chat's mailbox. False when one of its kind came before with this id. */
 export async function postTo(
   office: Office,
   address: Address,
@@ -63,7 +63,7 @@ export async function postTo(
     checkSize(text, entry.kind === 'start' ? 'The input' : 'The event', office.limits.snapshotBytes)
   const limit = office.limits.mailbox
   const [result] = await office.post([
-    { mailbox, entry: text, limit, id: id === undefined ? randomUUID() : `id:${keyPart(String(id))}` },
+    { mailbox, entry: text, limit, id: id === undefined ? randomUUID() : `${entry.kind}:${keyPart(String(id))}` },
   ])
   if (result === 'full') throw new MailboxFullError(mailbox, limit)
   return result === 'stored'

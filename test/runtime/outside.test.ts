@@ -93,3 +93,16 @@ test('a chat can be exported and erased, and others are left alone', async () =>
   expect(other.chat.replies).toEqual(['Counting.', 'Over.'])
   expect((await all(bot.directory.users())).map(({ id }) => id)).toEqual([other.id])
 })
+
+test('a start, an event and a reply may have the same id', async () => {
+  const { bot, test, user, say, news } = await run((bot) => bot.flow(order))
+  await say('hello')
+  const calls = async () => [
+    await bot.conversations.start(user.id, order, { id: 1, input: { item: 'tea' } }),
+    await bot.send(user.id, { type: 'paid', at: 1 }, { id: 1 }),
+    await bot.reply(user.id, 'Enjoy.', { id: 1 }),
+  ]
+  expect([await calls(), await calls()]).toEqual([Array(3).fill(true), Array(3).fill(false)])
+  await test.settle()
+  expect(news().slice(1)).toEqual(['Thanks.', 'Enjoy.'])
+})
