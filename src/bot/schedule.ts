@@ -9,7 +9,7 @@ const SHORTEST_INTERVAL_MS = 1000
 /** When a job runs: by a cron pattern, in UTC unless a time zone is given, or at an interval. */
 export type Schedule = { readonly cron: string; readonly timeZone?: string } | { readonly every: Duration }
 
-/** What a job is called with. */
+/** What a job is called with. Stored data takes it in place of a handler's context. */
 export interface JobContext<Services = unknown> {
   /** When this run was due. With the job's name, it makes an idempotency key. */
   readonly due: Date
@@ -25,15 +25,11 @@ export type JobHandler<Services> = (context: JobContext<Services>) => unknown
 export function jobOf<Services>(name: string, schedule: Schedule, handler: JobHandler<Services>): Job {
   return {
     ...timing(name, schedule),
-    async run(turn, due) {
-      const result = await handler({
-        due: new Date(due),
-        services: turn.services as Services,
-        api: turn.api,
-        signal: turn.signal,
-      })
-      if (isReplies(result)) turn.reply(result)
-    },
+    run: (routes, turn, due) =>
+      routes.withContext(turn, async (ctx) => {
+        const result = await handler(Object.assign(ctx, { due: new Date(due) }) as JobContext<Services>)
+        if (isReplies(result)) turn.reply(result)
+      }),
   }
 }
 

@@ -41,7 +41,7 @@ export interface BroadcastProgress {
 /** One message to many chats: paced, and resumed after a crash. */
 export interface Broadcasts {
   /** Resolves with the broadcast's id once it and its recipients are stored. */
-  start(replies: Replies, options?: BroadcastOptions): Promise<string>
+  start(replies: Replies, options?: BroadcastOptions): Promise<{ readonly id: string }>
   /** Undefined for an unknown id. A broadcast is remembered for 30 days. */
   progress(id: string): Promise<BroadcastProgress | undefined>
   cancel(id: string): Promise<void>
@@ -76,7 +76,8 @@ export function broadcastsOf(open: OpenOffice, directory: Directory | undefined)
       const office = await open()
       if (!(await summaryOf(office, id)))
         await begin(office, { id, replies, perSecond, to: to ?? everyone(directory as Directory), directory })
-      return id
+      // A handler or a job that returned a bare id would send it.
+      return { id }
     },
     async progress(id) {
       const office = await open()

@@ -66,7 +66,9 @@ export const findSession = (ctx: object): Session | undefined => (ctx as { [SESS
 export function sessionOf(ctx: object): Session {
   const session = findSession(ctx)
   if (session) return session
-  throw new Error('This needs a running bot. Pass the context that a handler, a filter or an aspect was called with.')
+  throw new Error(
+    'This needs a running bot. Pass the context that a handler, a filter, an aspect or a job was called with.',
+  )
 }
 
 export const turnOf = (ctx: object): Turn => sessionOf(ctx).turn

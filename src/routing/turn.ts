@@ -98,6 +98,8 @@ export interface Routes {
    * Also called for turns with no update. An error from here is logged.
    */
   recover(turn: Turn, error: unknown, failed: Turn): Promise<void>
+  /** Runs a job's code with a context, through which it reaches stored data. */
+  withContext(turn: Turn, work: (ctx: object) => Promise<void>): Promise<void>
   /** Sets the turn's language as `dispatch` would, for the runtime's own notices. */
   chooseLocale(turn: Turn): Promise<void>
   /** Whether a handler is registered for buttons of this name. Such buttons work outside any conversation. */

@@ -30,7 +30,7 @@ export interface Job {
   readonly schedule: string
   /** The first run after `time`, given that the last was due at `due`. */
   next(time: number, due: number): number | undefined
-  run(turn: Turn, due: number): Promise<void>
+  run(routes: Routes, turn: Turn, due: number): Promise<void>
 }
 
 /** All that the sessions of one running bot share. */

@@ -1,5 +1,6 @@
-import { createBot, dictionary, send, sqliteStore, t } from 'statechat'
+import { createBot, dictionary, send, sqliteStore, stored, t } from 'statechat'
 import { expect, onTestFinished, test, vi } from 'vitest'
+import { z } from 'zod'
 import { all, botWith, overHttp, run } from './support.ts'
 
 const logged = (runs, schedule) => (bot) =>
@@ -24,6 +25,31 @@ test('restarts do not shift an interval, and an outage is made up for once', asy
   await test.restart({ after: '210m' })
   await wait('30m')
   expect(runs.map((time) => time.slice(11, 16))).toEqual(['10:00', '11:00', '14:00'])
+})
+
+test('a job reads and changes stored data, and a run that throws changes none', async () => {
+  const subscribers = stored.bot('subscribers', z.array(z.number()).default([]))
+  const issues = stored.user('issues', z.number().default(0))
+  let runs = 0
+  const { say, wait } = await run((bot) => {
+    bot.command('join', (ctx) => subscribers.update(ctx, (ids) => [...ids, ctx.from.id]).then(() => 'Joined.'))
+    bot.schedule('digest', { every: '1h' }, async (job) => {
+      const [id] = await subscribers.get(job)
+      const issue = await issues.of(id).update(job, (count) => count + 1)
+      if (++runs === 2) throw new Error('Boom')
+      return send.text(`Issue ${issue}.`, { to: id })
+    })
+  })
+  await say('/join')
+  expect(await wait('3h')).toEqual(['Issue 1.', 'Issue 2.'])
+})
+
+test("a job that returns a broadcast's start sends only the broadcast", async () => {
+  const { say, wait, user, test } = await run((bot) =>
+    bot.schedule('news', { every: '1h' }, () => bot.broadcasts.start('News.', { to: [user.id] })),
+  )
+  await say('hello')
+  expect([await wait('61m'), test.errors]).toEqual([['News.'], []])
 })
 
 test('a deploy can change or remove a schedule', async () => {
@@ -92,7 +118,7 @@ test('a broadcast is paced, resumes after a crash, reaches each chat once and re
   const { bot, test, users, reached, to, wait } = await audience(100)
   users[0].blocks()
   users[1].deletesAccount()
-  const id = await bot.broadcasts.start('News.', { to: [...to, ...to], id: 'news', perSecond: 20 })
+  const { id } = await bot.broadcasts.start('News.', { to: [...to, ...to], id: 'news', perSecond: 20 })
   await wait(1999)
   expect(await bot.broadcasts.progress(id)).toEqual({ status: 'running', total: 100, sent: 38, blocked: 1, failed: 1 })
   await test.restart({ after: '1m' })
@@ -106,7 +132,7 @@ test('a broadcast is paced, resumes after a crash, reaches each chat once and re
 test("a broadcast's 429 delays no ordinary reply, and it can be cancelled", async () => {
   const { bot, test, users, reached, to, wait } = await audience(20)
   const flood = test.emulator.fault({ when: ({ payload }) => payload.text === 'News.', retryAfter: 30 })
-  const id = await bot.broadcasts.start('News.', { to })
+  const { id } = await bot.broadcasts.start('News.', { to })
   await wait('1s')
   for (const user of users) user.says('/ping')
   await test.settle()
@@ -126,7 +152,7 @@ test('by default it goes to the directory, in each language, without trying thos
   const users = ['en', 'de', 'en'].map((languageCode) => test.user({ languageCode }))
   for (const user of users) await user.says('/ping')
   await users[2].blocks()
-  const id = await bot.broadcasts.start(t('news'))
+  const { id } = await bot.broadcasts.start(t('news'))
   await wait('2s')
   expect(users.map(({ chat }) => chat.replies.at(-1))).toEqual(['News.', 'Neues.', 'pong'])
   expect(await bot.broadcasts.progress(id)).toEqual({ status: 'done', total: 3, sent: 2, blocked: 1, failed: 0 })

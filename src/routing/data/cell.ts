@@ -3,8 +3,8 @@ import type { Address } from '../../address.ts'
 import { checkIds } from '../checks.ts'
 import type { Turn } from '../turn.ts'
 
-/** The context of a handler, a filter, an aspect or an error handler. */
-export type AnyContext = Context & { readonly address: Address | undefined }
+/** The context of a handler, a filter, an aspect, an error handler or a job. */
+export type AnyContext = (Context & { readonly address: Address | undefined }) | { readonly due: Date }
 
 export const DATA_SCOPES = ['user', 'member', 'chat', 'bot'] as const
 

@@ -64,6 +64,7 @@ export function createDispatcher(plan: Plan): Routes {
       return taken.then((wasTaken) => (wasTaken ? undefined : toHandlers(turn)))
     },
     recover: (turn, error, failed) => recover(plan, turn, error, failed, failed.passage as Passage | undefined),
+    withContext: (turn, work) => pass(turn, ({ ctx }) => work(ctx)),
     async chooseLocale(turn) {
       if (options.locale) await pass(turn, resolveLocale)
     },

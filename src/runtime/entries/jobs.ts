@@ -48,7 +48,7 @@ export async function jobPlay(desk: Desk, schedule: string, due: number): Promis
     async run(turn) {
       turn.route = `job ${nameOf(desk.box.name)}`
       planNext(turn)
-      await job?.run(turn, due)
+      await job?.run(desk.worker.routes, turn, due)
     },
     amend: planNext,
   }
@@ -57,5 +57,5 @@ export async function jobPlay(desk: Desk, schedule: string, due: number): Promis
 export const replayedJobPlay = ({ worker, box }: Desk, due: number): Play => ({
   cause: 'job',
   address: undefined,
-  run: (turn) => worker.jobs.get(nameOf(box.name))?.run(turn, due),
+  run: (turn) => worker.jobs.get(nameOf(box.name))?.run(worker.routes, turn, due),
 })
