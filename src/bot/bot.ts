@@ -30,8 +30,9 @@ export interface WebhookHandlers {
   fetch(request: Request): Promise<Response>
 }
 
-/** A bot: its routes, and the runtime that serves them. Make one with `createBot`. */
-export class Bot<Services = unknown> extends Router<Services> {
+/** A bot: its routes, and the runtime that serves them. Make one with `createBot`. Every bot fits the plain type `Bot`. */
+// biome-ignore lint/suspicious/noExplicitAny: a bot both takes and gives its services, so no other default fits all
+export class Bot<Services = any> extends Router<Services> {
   /** grammY's client, for direct calls. Transformers that `api.config.use` adds before the start apply to all calls. */
   readonly api: Api
   readonly conversations: Conversations

@@ -1,9 +1,11 @@
 import type { Bot } from '../bot/bot.ts'
+import { INTERNALS } from '../bot/internals.ts'
 import { type Duration, milliseconds } from '../duration.ts'
 import type { Logger } from '../observe/reporter.ts'
 import type { Observer } from '../observe/reports.ts'
 import { conversationsOf } from '../operations/conversations.ts'
 import type { Store } from '../store/contract.ts'
+import { taskNamesIn } from './chart/catalog.ts'
 import { checkKeys } from './emulator/checks.ts'
 import type { EmulatedPerson, Emulator, EmulatorOptions } from './emulator/index.ts'
 import { addressOf, Rig } from './rig.ts'
@@ -32,7 +34,7 @@ type Party<Kind extends 'user' | 'group' | 'channel' | 'business'> = (
 ) => Settling<ReturnType<Emulator[Kind]>>
 
 /** A real bot on the emulator, with no network and a clock that the test moves. */
-export interface TestBot<Services = unknown> extends AsyncDisposable {
+export interface TestBot extends AsyncDisposable {
   readonly emulator: Emulator
   readonly user: Party<'user'>
   readonly group: Party<'group'>
@@ -49,8 +51,15 @@ export interface TestBot<Services = unknown> extends AsyncDisposable {
   task(name: string, options?: { readonly of?: { readonly id: number } }): HeldTask
   /** Resolves when the bot has nothing to do until time passes. Needed only after acting on the bot or the emulator directly. */
   settle(): Promise<void>
-  /** Kills the bot and starts it again on the same store: `after` a pause, and as a new version if you give a `bot`. */
-  restart(options?: { readonly after?: Duration; readonly bot?: Bot<Services> }): Promise<void>
+  /** Kills the bot and starts it again on the same store. */
+  restart(options?: {
+    /** How long it stays down. */
+    readonly after?: Duration
+    /** A new version. */
+    readonly bot?: Bot
+    /** More replacements, as for tasks that only the new version has. */
+    readonly tasks?: TestBotOptions['tasks']
+  }): Promise<void>
   /** Runs the stop hooks and closes the store. A test bot holds no socket and no real timer, so this is optional. */
   stop(): Promise<void>
 }
@@ -67,14 +76,10 @@ export interface TestBot<Services = unknown> extends AsyncDisposable {
 export async function createTestBot<Services>(
   bot: Bot<Services>,
   options: TestBotOptions<NoInfer<Services>> = {},
-): Promise<TestBot<Services>> {
+): Promise<TestBot> {
   checkKeys('createTestBot()', options, ['services', 'tasks', 'store', 'now', 'emulator', 'log', 'observers'])
-  const { tasks = {} } = options
-  for (const [name, standIn] of Object.entries(tasks)) {
-    if (typeof standIn !== 'function' && standIn !== 'hold' && !Array.isArray(standIn))
-      throw new TypeError(`The option "tasks.${name}" is wrong. Give a function, 'hold', or a list of results.`)
-  }
-  const rig = new Rig(bot as Bot, options, (task) => (Object.hasOwn(tasks, task) ? tasks[task] : undefined))
+  const standIns = new Map(checkedTasks(bot, options.tasks))
+  const rig = new Rig(bot, options, (task) => standIns.get(task))
   const { emulator, errors, settle } = rig
   const stage = stageOf(rig)
   await rig.start()
@@ -86,10 +91,25 @@ export async function createTestBot<Services>(
     business: (given) => settling(emulator.business(given), stage),
     clock: { now: () => new Date(rig.clock.now()), advance: async (duration) => rig.advance(milliseconds(duration)) },
     task: (name, { of } = {}) => rig.tasks.find(name, of?.id),
-    restart: async ({ after = 0, bot: next } = {}) => rig.restart(next as Bot | undefined, milliseconds(after)),
+    async restart({ after = 0, bot: next = rig.bot, tasks } = {}) {
+      for (const [name, standIn] of checkedTasks(next, tasks)) standIns.set(name, standIn)
+      await rig.restart(next, milliseconds(after))
+    },
     stop: () => rig.stop(),
     [Symbol.asyncDispose]: () => rig.stop(),
   }
+}
+
+function checkedTasks(bot: Bot, tasks: TestBotOptions['tasks'] = {}): [string, TaskStandIn][] {
+  return Object.entries(tasks).map(([name, standIn]) => {
+    if (typeof standIn !== 'function' && standIn !== 'hold' && !Array.isArray(standIn))
+      throw new TypeError(`The option "tasks.${name}" is wrong. Give a function, 'hold', or a list of results.`)
+    const known = taskNamesIn(bot[INTERNALS].routes().flows.values())
+    if (known.includes(name)) return [name, standIn]
+    throw new TypeError(
+      `The option "tasks" names "${name}", which is no task of this bot. Use: ${known.join(', ') || 'none'}.`,
+    )
+  })
 }
 
 function stageOf(rig: Rig): Stage {

@@ -7,10 +7,7 @@ export const newBot = <Services = undefined>(options: Partial<BotOptions<Service
   createBot({ token: undefined, ...options })
 
 /** Runs the bot until the test ends, which then fails if Telegram would have refused a call. */
-export async function run<Services>(
-  bot: Bot<Services>,
-  options?: TestBotOptions<Services>,
-): Promise<TestBot<Services>> {
+export async function run<Services>(bot: Bot<Services>, options?: TestBotOptions<Services>): Promise<TestBot> {
   const running = await createTestBot(bot, options)
   onTestFinished(async () => {
     await running.stop()

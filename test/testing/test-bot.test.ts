@@ -52,6 +52,21 @@ async function paying(options: Parameters<typeof createTestBot<Services>>[1]) {
   return { bot, user }
 }
 
+test('a replacement for a task that the bot lacks is refused', async () => {
+  await expect(paying({ tasks: { chrage: ['r'] } })).rejects.toThrow(
+    'names "chrage", which is no task of this bot. Use: charge.',
+  )
+})
+
+test('a restart can replace the tasks of a new version', async () => {
+  const bot = await createTestBot(createBot({ token: undefined }))
+  await bot.restart({ bot: shopBot(), tasks: { charge: ['fake'] } })
+  const user = bot.user()
+  await user.says('/pay')
+  await user.presses('Pay')
+  expect(user.reads()).toEqual(['Paying.', 'Receipt fake.'])
+})
+
 test('reads() gives what is new or edited, once, and the transcript tells the rest', async () => {
   const user = (await createTestBot(shopBot())).user()
   await user.says('/pay')

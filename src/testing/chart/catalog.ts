@@ -1,5 +1,5 @@
 import type { AnyMachineSnapshot, AnyStateMachine, AnyStateNode, AnyTransitionDefinition } from 'xstate'
-import { isMachine, logicAt } from '../../chart/structure.ts'
+import { childLogicsOf, isMachine, logicAt } from '../../chart/structure.ts'
 import { isMachineSnapshot } from '../../runtime/actor/logic.ts'
 
 export type Part = AnyStateNode | AnyTransitionDefinition
@@ -97,4 +97,12 @@ export function catalogOf(flow: AnyStateMachine): Catalog {
   const catalog = catalogs.get(flow) ?? new Catalog(flow)
   catalogs.set(flow, catalog)
   return catalog
+}
+
+/** The names by which a test can replace the tasks of these flows. */
+export function taskNamesIn(flows: Iterable<AnyStateMachine>): string[] {
+  const logics = [...flows]
+    .flatMap((flow) => catalogOf(flow).machines)
+    .flatMap((machine) => [...childLogicsOf(machine)])
+  return [...new Set(logics.flatMap(([name, logic]) => (isMachine(logic) ? [] : name)))]
 }

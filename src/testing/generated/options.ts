@@ -1,10 +1,9 @@
 import type { AnyStateMachine } from 'xstate'
 import type { Bot } from '../../bot/bot.ts'
 import { INTERNALS } from '../../bot/internals.ts'
-import { isMachine, logicAt } from '../../chart/structure.ts'
 import type { CompiledRoutes } from '../../routing/index.ts'
 import { type Allowance, PLAYED_CHECKS, STATIC_CHECKS } from '../chart/allowances.ts'
-import { catalogOf } from '../chart/catalog.ts'
+import { catalogOf, taskNamesIn } from '../chart/catalog.ts'
 import type { Troupe } from '../dialogue/player.ts'
 import type { Assertion } from '../dialogue/referee.ts'
 import { checkChoice, checkInteger, checkKeys } from '../emulator/checks.ts'
@@ -86,11 +85,6 @@ function checkOptions(options: GeneratedTestOptions, flows: readonly AnyStateMac
   const { samples = {}, states = {}, starts = {}, allow = [], limits = {}, coverage = 0 } = options
   const tasks = options.tasks === 'run' ? {} : (options.tasks ?? {})
   const all = flows.flatMap((flow) => catalogOf(flow).states)
-  const taskNames = all.flatMap(({ invoke, machine }) =>
-    [...invoke.map(({ src }) => String(src)), ...Object.keys(machine.implementations.actors)].filter(
-      (name) => !isMachine(logicAt(machine, name)),
-    ),
-  )
   const among = (what: string, names: readonly unknown[], valid: readonly unknown[]): void => {
     for (const name of names) checkChoice(what, name, [...new Set(valid)])
   }
@@ -110,7 +104,7 @@ function checkOptions(options: GeneratedTestOptions, flows: readonly AnyStateMac
     allow.map(({ check }) => check ?? null),
     [...STATIC_CHECKS, ...PLAYED_CHECKS],
   )
-  among('A task in "tasks"', Object.keys(tasks), taskNames)
+  among('A task in "tasks"', Object.keys(tasks), taskNamesIn(flows))
   for (const [name, results] of Object.entries(tasks)) {
     if (results !== 'run' && typeof results !== 'function' && !Array.isArray(results))
       throw new TypeError(`The option "tasks.${name}" is wrong. Give a list of results, a function, or 'run'.`)
