@@ -20,10 +20,10 @@ const time: Asker<string, TimeOptions> = asker(['suggestions', 'min', 'max'], ti
 const phone: Asker<string, PhoneOptions & { readonly suggestions?: never }> = asker(['own'], phoneKind)
 const contact: Asker<Contact> = asker([], () => CONTACT)
 const location: Asker<Place> = asker([], () => LOCATION)
-const photo: Asker<SentFile> = asker([], () => PHOTO)
-const document: Asker<SentFile> = asker([], () => DOCUMENT)
+const photo: Asker<SentFile<'photo'>> = asker([], () => PHOTO)
+const document: Asker<SentFile<'document'>> = asker([], () => DOCUMENT)
 const media: Asker<SentFile> = asker([], () => MEDIA)
-const album: Asker<SentFile[]> = asker([], () => ALBUM)
+const album: Asker<SentFile<'photo' | 'video' | 'audio' | 'document'>[]> = asker([], () => ALBUM)
 
 function choice<
   const Given extends Choices,

@@ -6,9 +6,9 @@ import { kindOf } from './checks.ts'
 
 /**
  * A file to send. A string is a `file_id` or a URL for Telegram to fetch, and never a path. For a path or bytes, use
- * grammY's `InputFile`. An answer to `ask.photo` and its like can be given as it is.
+ * grammY's `InputFile`. An answer to `ask.photo` and its like can be given as it is, to the method of its type.
  */
-export type FileSource = string | InputFile | { readonly fileId: string }
+export type FileSource<Type = string> = string | InputFile | { readonly fileId: string; readonly type?: Type }
 
 /** In a stored payload, `{ $file: StoredFile }` stands for an upload. */
 export const FILE_KEY = '$file'

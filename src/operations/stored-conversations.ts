@@ -29,7 +29,9 @@ export interface Found {
 }
 
 const tasksIn = (stored: StoredMachine): string[] =>
-  stored.k?.flatMap((child) => (child.run ? child.src : child.machine ? tasksIn(child.machine) : [])) ?? []
+  stored.k?.flatMap((child) =>
+    child.run && !child.stalled ? child.src : child.machine ? tasksIn(child.machine) : [],
+  ) ?? []
 
 export const addressOf = ({ chat, key }: Found, stored?: StoredConversation): Address =>
   stored?.a ? { ...stored.a, chatId: chat.chatId } : (addressOfSenderKey(chat, key) ?? chat)

@@ -56,7 +56,7 @@ describe('messages', () => {
 
   it('come as one update for each item of an album, with a gap on request', async () => {
     const { user, emulator, clock } = await start()
-    const [{ media_group_id }] = user.sendsAlbum([{ caption: 'a' }, { kind: 'video' }], { gap: '1s' })
+    const [{ media_group_id }] = user.sendsAlbum([{ caption: 'a' }, { type: 'video' }], { gap: '1s' })
     expect(emulator.updates.take()).toMatchObject([{ message: { media_group_id, caption: 'a' } }])
     clock.advance('1s')
     expect(emulator.updates.take()).toMatchObject([{ message: { media_group_id, video: {} } }])

@@ -142,6 +142,12 @@ describe('what is sent', () => {
     expect(user.chat.botMessages.slice(1).map(fileOf)).toEqual(given.map(fileOf))
   })
 
+  test.each(['voice', 'sticker', 'video'])('a %s, as an answer to ask.media, can be sent back', async (type) => {
+    const { user } = await running(enumFlow('echo', { file: ask.media('?') }, { done: ({ file }) => send.media(file) }))
+    const given = await user.sendsMedia(type)
+    expect(user.chat.lastMessage).toMatchObject({ from: { is_bot: true }, [type]: { file_id: given[type].file_id } })
+  })
+
   test('a sticker or a voice message where text was wanted gets a helpful retry', async () => {
     const { does, user } = await asking(ask.text('?'))
     expect(await does(() => user.sendsSticker())).toEqual(['Please answer with a text message.'])
@@ -170,7 +176,7 @@ describe('what is sent', () => {
     expect(await does(() => user.sendsDocument({ size: 101 }))).toEqual(['Too big.'])
     expect(await does(() => user.sendsDocument({ size: 100 }))).toEqual(['Any?'])
     expect(await does(() => user.sendsMedia('voice'))).toEqual(['Many?'])
-    await user.sendsAlbum([{}, { kind: 'video' }])
+    await user.sendsAlbum([{}, { type: 'video' }])
     await waits('5s')
     expect(await does(() => user.sendsPhoto())).toEqual([
       json(['Me', { type: 'document', fileName: 'file.txt', size: 100 }, 'voice', ['photo', 'video'], 1]),

@@ -138,6 +138,14 @@ describe('limits', () => {
     expect(passed).toEqual(expected)
   })
 
+  test('a cooldown takes a plain text as its reply', async () => {
+    const test = await run(newBot().command('a', { aspects: [aspect.cooldown('1m', { reply: 'Wait.' })] }, () => 'a'))
+    const user = test.user()
+    await user.says('/a')
+    await user.says('/a')
+    expect(user.reads()).toEqual(['a', 'Wait.'])
+  })
+
   test('a cooldown starts only with a use that was handled, and each has its own state', async () => {
     const bot = newBot()
       .command('a', { argCount: 1, aspects: [aspect.cooldown('1m')] }, ({ args }) => (args === 'fail' ? fail() : 'a'))

@@ -1,4 +1,4 @@
-import { createBot, is, migration, type ServicesOf, type TaskArgs } from 'statechat'
+import { createBot, is, migration, type ServicesOf, send, type TaskArgs } from 'statechat'
 import { ask, enumFlow, numericFlow, step, stringFlow } from 'statechat/machines'
 import type { OutputFrom } from 'xstate'
 import { z } from 'zod'
@@ -295,5 +295,20 @@ enumFlow(
     version: 2,
     // @ts-expect-error no such step
     migrations: [migration({ from: 1, context: old, up: () => ({ state: 'nmae', context: { answers: {} } }) })],
+  },
+)
+
+enumFlow(
+  'files',
+  { photo: ask.photo('?'), any: ask.media('?'), album: ask.album('?') },
+  {
+    done: ({ photo, any, album }) => [
+      send.photo(photo),
+      send.editMedia('shown', { type: photo.type, file: photo }),
+      send.media(any),
+      send.album(album),
+      // @ts-expect-error it may be a voice message
+      send.photo(any),
+    ],
   },
 )

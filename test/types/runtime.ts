@@ -1,10 +1,12 @@
 import {
+  type Bot,
   type ChatEvent,
   createBot,
   defineFlow,
   migration,
   reply,
   type ServicesOf,
+  stored,
   type TaskArgs,
   task,
 } from 'statechat'
@@ -107,3 +109,9 @@ const withList = setup({ types: { context: {} as { names: string[] } } }).create
 })
 const toList = migration({ from: 1, context: old, up: () => ({ state: 'a', context: { names: ['x'] } }) })
 defineFlow(withList, { version: 2, migrations: [toList] })
+
+const addPing = (any: Bot) => any.command('ping', () => 'pong')
+const [plainBot, servedBot] = [createBot({ token: '' }), createBot({ token: '', services: { count: 1 } })]
+addPing(plainBot)
+addPing(servedBot)
+plainBot.schedule('count', { every: '1h' }, (job) => stored.bot('runs', z.number().default(0)).get(job))

@@ -12,7 +12,7 @@ interface TimePickerOptions<Input> extends WidgetOptions<string, Input> {
   /** The last time. Default: `'23:59'`. */
   readonly max?: FromInput<string, Input>
   /** Whole minutes. Below 30, the hour is picked first and then the minute. Default: `'30m'`. */
-  readonly step?: Duration
+  readonly step?: Exclude<Duration, number>
   /** Whether a time within the limits is on offer. */
   readonly available?: (time: string, input: Input) => boolean
   /** Decides between 12 and 24 hours. Default: the turn's language. */

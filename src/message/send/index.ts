@@ -2,7 +2,7 @@ import { alert, answerInline, answerPreCheckout, answerShipping, toast } from '.
 import { call } from './call.ts'
 import { contact, dice, invoice, location, poll } from './content.ts'
 import { deleteMessage, edit, editCaption, editKeyboard, editMedia } from './edit.ts'
-import { album, media } from './media.ts'
+import { album, anyMedia, media } from './media.ts'
 import { text } from './message.ts'
 
 /**
@@ -21,6 +21,7 @@ export const send = {
   voice: media('voice'),
   videoNote: media('video_note'),
   sticker: media('sticker'),
+  media: anyMedia,
   album,
   location,
   contact,

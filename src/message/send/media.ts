@@ -38,13 +38,14 @@ type MediaOptions<K extends Kind> = MessageOptions &
 /** A file with its caption, for an album or an edit. */
 export interface MediaItem<K extends Kind> extends CaptionOptions, SpoilerOption {
   readonly type: K
-  readonly file: FileSource
+  readonly file: FileSource<K>
 }
 
-/** A file of an answer to `ask.album`. */
+/** An answer to `ask.media`, or a file of one to `ask.album`. */
 interface ReceivedItem {
   readonly type: Kind
   readonly fileId: string
+  readonly file?: never
   readonly caption?: string
 }
 
@@ -82,7 +83,7 @@ export const inputMedia = (item: MediaItem<Kind>, scene: TextScene): object => (
   ...lookFields(item, scene),
 })
 
-export function media<K extends Kind>(kind: K): (file: FileSource, options?: MediaOptions<K>) => Reply {
+export function media<K extends Kind>(kind: K): (file: FileSource<K>, options?: MediaOptions<K>) => Reply {
   const owner = `send.${kind === 'video_note' ? 'videoNote' : kind}`
   const valid = [
     ...(kind === 'video_note' || kind === 'sticker' ? [] : ['caption', 'parseMode']),
@@ -98,6 +99,15 @@ export function media<K extends Kind>(kind: K): (file: FileSource, options?: Med
     }))
     return replyOf(owner, options, valid, draft)
   }
+}
+
+/** An answer to `ask.media`, by the method that its type calls for. */
+export function anyMedia(file: ReceivedItem, options?: MessageOptions & CaptionOptions): Reply {
+  const { type } = Object(file) as ReceivedItem
+  if (Object.hasOwn(MEDIA_METHODS, type)) return media(type)(file, options)
+  throw new TypeError(
+    `send.media takes { type, fileId }, with one of the types ${Object.keys(MEDIA_METHODS).join(', ')}.`,
+  )
 }
 
 /** Up to 10 photos and videos, or documents, or audio files, as one group. Takes an answer to `ask.album` as it is. */

@@ -1,14 +1,14 @@
 import { type Duration, milliseconds } from '../../duration.ts'
-import type { Text } from '../../message/index.ts'
-import { checkCount, checkFunction, checkOptions } from '../checks.ts'
+import { isText, type Text } from '../../message/index.ts'
+import { checkCount, checkOptions, show } from '../checks.ts'
 import { turnOf } from '../context.ts'
 import { phrases } from '../phrases.ts'
 import { type Aspect, aspectOf } from './layer.ts'
 import { checkKeyed, expectsAnswer, isUnlimited, type KeyedOptions, refuse, stateKey } from './refusal.ts'
 
 interface WaitOptions<Services> extends KeyedOptions<Services> {
-  /** What someone who is too early is told, given the seconds left. False: nothing. */
-  readonly reply?: ((seconds: number) => Text) | false
+  /** What someone who is too early is told. A function is given the seconds left. False: nothing. */
+  readonly reply?: Text | ((seconds: number) => Text) | false
 }
 
 interface RateLimitOptions<Services> extends WaitOptions<Services> {
@@ -35,8 +35,9 @@ export function positiveMs(duration: Duration, what: string): number {
 function waitNotice({
   reply = (seconds) => phrases.tooFast({ seconds }),
 }: WaitOptions<never>): (ms: number) => Text | false {
-  if (reply !== false) checkFunction('The option "reply"', reply)
-  return (ms) => reply !== false && reply(Math.ceil(ms / 1000))
+  if (typeof reply === 'function') return (ms) => reply(Math.ceil(ms / 1000))
+  if (reply === false || isText(reply)) return () => reply
+  throw new TypeError(`The option "reply" is ${show(reply)}. Give a text, a function of the seconds left, or false.`)
 }
 
 /** At most `limit` updates in any `window`, by default for each user. Whoever floods gets one notice. */

@@ -91,7 +91,7 @@ function sendFiles(person: EmulatedPerson, { files, caption }: Extract<Action, {
     person[method](items[0])
     return call(method, () => quoted)
   }
-  const kind = arePhotos ? 'photo' : 'document'
-  person.sendsAlbum(items.map((item) => ({ kind, ...item })))
-  return call('sendsAlbum', () => [quoted.map((item) => ({ kind, ...item }))])
+  const type = arePhotos ? 'photo' : 'document'
+  person.sendsAlbum(items.map((item) => ({ type, ...item })))
+  return call('sendsAlbum', () => [quoted.map((item) => ({ type, ...item }))])
 }

@@ -25,7 +25,7 @@ export interface MediaOptions extends MediaDetails {
   readonly replyTo?: Message
 }
 
-export type AlbumItem = MediaOptions & { readonly kind?: 'photo' | 'video' | 'document' | 'audio' }
+export type AlbumItem = MediaOptions & { readonly type?: 'photo' | 'video' | 'document' | 'audio' }
 
 const MEDIA_KEYS = 'caption content fileName size replyTo width height duration mimeType emoji title performer'.split(
   ' ',
@@ -60,7 +60,7 @@ export function sendAlbum(seat: Seat, items: readonly AlbumItem[], gap: Duration
   const { world } = seat
   const ms = milliseconds(gap, "The album's gap")
   const media_group_id = nextStringId(world)
-  const contents = items.map(({ kind = 'photo', ...options }) => ({ ...mediaAt(seat, kind, options), media_group_id }))
+  const contents = items.map(({ type = 'photo', ...options }) => ({ ...mediaAt(seat, type, options), media_group_id }))
   for (const content of contents) checkCanAct(seat, content)
   return contents.map((content, index) => {
     const { message } = write(seat, content, items[index]?.replyTo)
