@@ -1,6 +1,6 @@
 import type { Api } from 'grammy'
 import type { AnyStateMachine } from 'xstate'
-import { checkDelays } from '../chart/delays.ts'
+import { checkChart } from '../chart/mistakes.ts'
 import type { Translate } from '../message/outgoing.ts'
 import { MIDDLEWARE } from './aspects/layer.ts'
 import type { BuiltInNames } from './commands/built-ins.ts'
@@ -73,7 +73,7 @@ function updateKindsOf({ root, options, layerKinds }: Plan, routes: readonly Rou
 /** Checks a bot's routes as a whole, and throws what should keep it from starting. */
 export function compileRoutes<Services>(router: Module<never>, options: RoutingOptions<Services> = {}): CompiledRoutes {
   const plan = planOf(router[BLUEPRINT], options as RoutingOptions)
-  for (const { machine } of plan.flows.values()) checkDelays(machine)
+  for (const { machine } of plan.flows.values()) checkChart(machine)
   const menus = options.commandMenu === false ? [] : menusOf(plan.listings)
   const routes = [...plan.table.routes, ...plan.fallbacks]
   return {

@@ -54,6 +54,8 @@ export interface Session {
   readonly turn: Turn
   start(flow: AnyStateMachine, input: unknown): Promise<void>
   end(flow: string | undefined): Promise<boolean>
+  /** Ends the narrowest conversation at the sender's wish. False when its flow's aspects turn them away. */
+  cancel(): Promise<boolean>
   offer(event: OutsideEvent): Promise<boolean>
   /** Keeps the turn open for work that the author may forget to await, or whose `TurnRestart` they may catch. */
   track(work: Promise<unknown>): void

@@ -1,4 +1,5 @@
 import type { MessageId } from 'grammy/types'
+import { isMachine } from '../chart/structure.ts'
 import { isReplies, type Replies } from '../message/index.ts'
 import type { Turn } from './turn.ts'
 
@@ -63,5 +64,16 @@ export const result = {
 export function settle(returned: unknown, turn: Turn): Ending {
   if (returned instanceof RouteResult) return RouteResult.settle(returned, turn)
   if (returned !== undefined && isReplies(returned)) turn.reply(returned)
+  else if (returned) refuseMistake(returned)
   return HANDLED
+}
+
+/** Other values are taken for the results of direct calls. These can only be mistakes. */
+function refuseMistake(returned: object): void {
+  const mistake = isMachine(returned)
+    ? 'a flow. Give the flow in place of the handler, or call ctx.startFlow(flow)'
+    : typeof returned === 'function'
+      ? 'a function. reply() is an action for flows: in a handler, return the text itself'
+      : '$keyboard' in Object(returned) && 'a keyboard. Give it a message: send.text(text, { keyboard })'
+  if (mistake) throw new TypeError(`The handler returned ${mistake}.`)
 }

@@ -119,6 +119,7 @@ export async function typeErrors(folder, files) {
     types: ['node'],
     strict: true,
     noEmit: true,
+    declaration: true,
     skipLibCheck: false,
   }
   for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text)

@@ -43,6 +43,24 @@ describe.concurrent('outside the checkout', () => {
     ])
   })
 
+  test('a project that emits declarations can export filters, groups and handlers', async ({ expect }) => {
+    const values = [
+      ...[
+        "is.text.equals('x')",
+        "is.text.template('{a}')",
+        "is.chat('group')",
+        'is.reply()',
+        "is.command('a')",
+        "is.button('b')",
+      ],
+      ...['is.sender.admin()', "is.callback.prefix('p')", "is.entity('url')", 'is.deepLink()', 'is.media()'],
+      ...["createRouter().group({ when: is.chat('private') })", '() => result.next()'],
+    ]
+    const lines = values.map((value, index) => `export const value${index} = ${value}`)
+    const source = ["import { createRouter, is, result } from 'statechat'", ...lines].join('\n')
+    expect(await typeErrors(await projects.tarball, { 'shared.ts': source })).toEqual([])
+  })
+
   test.for(['tarball', 'git'])(
     'from %s, it holds a dialogue through a kill',
     async (from, { expect, onTestFinished }) => {

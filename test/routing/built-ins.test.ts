@@ -1,6 +1,6 @@
-import { aspect, type ChatEvent, dictionary, is, reply, t as translated } from 'statechat'
+import { aspect, type ChatEvent, defineFlow, dictionary, is, reply, t as translated } from 'statechat'
 import { describe, expect, test } from 'vitest'
-import { setup } from 'xstate'
+import { createMachine, setup } from 'xstate'
 import { z } from 'zod'
 import { answers, newBot, run, survey } from './support.ts'
 
@@ -15,6 +15,31 @@ describe('/back and /cancel', () => {
     for (const text of ['/back', '/survey', 'Ada', '/back', '/cancel', '/cancel']) await user.says(text)
     expect(user.chat.replies).toEqual(['Unknown input.', 'Name?', 'Age?', 'Name?', 'Cancelled.', 'Nothing to cancel.'])
   })
+
+  test.each([
+    ['chat', [], true],
+    ['sender', ['Cancelled.'], false],
+  ])(
+    "the aspects of a flow with the scope '%s' answer a barred member's /cancel with %j",
+    async (scope, replies, runsOn) => {
+      let open = true
+      const vote = defineFlow(createMachine({ id: 'vote', on: { text: {} } }), { scope })
+      const gate = aspect.require(() => open, { reply: false })
+      const t = await run(
+        newBot()
+          .flow(vote, { aspects: [gate] })
+          .command('vote', vote),
+      )
+      const member = t.group().member()
+      await member.says('/vote')
+      open = false
+      await member.says('/cancel')
+      expect([member.reads(), (await member.conversation()) !== undefined]).toEqual([replies, runsOn])
+      open = true
+      await member.says('/cancel')
+      expect(member.reads()).toEqual([runsOn ? 'Cancelled.' : 'Nothing to cancel.'])
+    },
+  )
 
   test('a flow that takes cancel decides what follows', async () => {
     const stubborn = setup({ types: { events: {} as ChatEvent } }).createMachine({

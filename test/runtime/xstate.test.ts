@@ -1,4 +1,5 @@
 import { reply } from 'statechat'
+import { widget } from 'statechat/machines'
 import { expect, test } from 'vitest'
 import {
   assign,
@@ -240,6 +241,44 @@ test.each([
   ['a child', createMachine({ id: 'f', invoke: { src: createMachine({ after: { '5m': {} } }) } })],
 ])('an unknown delay in %s stops the start, where XState would not wait at all', async (_place, machine) => {
   await expect(flow(machine)).rejects.toThrow('Flow "f" waits for "5m", which is not in setup({ delays })')
+})
+
+test('a command in upper case, which could never come, stops the start', async () => {
+  await expect(flow(createMachine({ id: 'f', on: { 'command.myCmd': {} } }))).rejects.toThrow('Write "command.mycmd".')
+})
+
+test.each([
+  [undefined, undefined, ['Error.']],
+  ['a', 'a', ['Error.']],
+  ['a', 'b', ['Up.', 'Up.']],
+])('children spawned as %s and %s are both kept, or the turn fails', async (one, other, replies) => {
+  const kid = createMachine({ entry: reply('Up.') })
+  const entry = [one, other].map((id) => spawnChild('kid', { id }))
+  const { say, test } = await flow(setup({ actors: { kid } }).createMachine({ id: 'f', entry }))
+  expect(await say('/go')).toEqual(replies)
+  expect(test.errors.map(String).join()).toMatch(other === 'b' ? /^$/ : /Give each child an id of its own/)
+})
+
+test('a child can take the id of one that was stopped', async () => {
+  const kid = fromTransition((count) => count, 0)
+  const spawn = spawnChild('kid', { id: 'a' })
+  const { say } = await flow(
+    setup({ actors: { kid } }).createMachine({
+      id: 'f',
+      entry: spawn,
+      on: { text: { actions: [stopChild('a'), spawn, reply('New.')] } },
+    }),
+  )
+  expect(await say('/go', 'x', 'y')).toEqual(['New.', 'New.'])
+})
+
+test.each([
+  ['same', ['Error.']],
+  ['other', ['Sure?', 'Sure?']],
+])('beside the widget "same", one named "%s" gives %j', async (id, replies) => {
+  const region = (name) => ({ invoke: { src: widget.confirm(name, { text: 'Sure?' }) } })
+  const { say } = await flow(createMachine({ id: 'f', type: 'parallel', states: { a: region('same'), b: region(id) } }))
+  expect(await say('/go')).toEqual(replies)
 })
 
 test('an actor that is kept past its turn can be read, and ignores events', async () => {

@@ -1,5 +1,6 @@
 import type { AnyStateMachine } from 'xstate'
 import type { OutsideEvent } from '../../chart/events.ts'
+import { flowSettingsOf } from '../../chart/flow.ts'
 import { addData, createContext, type HandlerContext, type Session } from '../context.ts'
 import { NO_DATA } from '../filters/node.ts'
 import type { Flow, Place, Route } from '../plan/model.ts'
@@ -87,6 +88,18 @@ export class Passage implements Session {
 
   end(flow: string | undefined): Promise<boolean> {
     return this.#vital(() => this.turn.end(flow))
+  }
+
+  cancel(): Promise<boolean> {
+    return this.#vital(async () => {
+      const flow = this.plan.flows.get(this.turn.conversations[0]?.flow ?? '')
+      const scope = flow && flowSettingsOf(flow.machine).scope
+      // Anyone may leave a conversation that is theirs alone.
+      if (!flow || scope === 'sender' || scope === 'user') return this.turn.end()
+      const end: Work = async () => ((await this.turn.end()) ? HANDLED : PASSED)
+      await this.within(flow.place, flow.wrappers, end)
+      return this.turn.conversations[0]?.flow !== flow.machine.id
+    })
   }
 
   offer(event: OutsideEvent): Promise<boolean> {

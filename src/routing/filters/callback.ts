@@ -9,7 +9,9 @@ import { type FilterNode, leaf } from './node.ts'
 import { serialOf } from './sources.ts'
 import { statelessRegex } from './text.ts'
 
+/** What a filter proves of a context: it is a press. */
 export type WithQuery = { readonly callbackQuery: CallbackQuery }
+/** A filter on the raw data of a press. */
 export type CallbackFilter<Data = object> = Filter<{ readonly data: string } & Data, WithQuery>
 
 const kinds = ['callback_query']
@@ -79,7 +81,9 @@ export const callback = Object.assign(exact, {
   },
 })
 
+/** What a button filter gives: the value of the button. */
 export type ButtonData<Schema> = { readonly value: Schema extends z.ZodType ? z.output<Schema> : unknown }
+/** What a filter proves of a context: it is a press of this button. */
 export type WithButton<Name extends string> = { readonly event: ButtonEvent<Name> }
 
 const valueIn = (ctx: HandlerContext): unknown => (ctx.event as ButtonEvent).value

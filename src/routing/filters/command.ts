@@ -27,6 +27,7 @@ export interface ArgumentOptions<Schema> {
 
 export const ARGUMENT_OPTIONS = ['args', 'argCount', 'usage']
 
+/** What a command filter gives: the arguments, and the match of a pattern. */
 export type CommandData<Name, Schema> = {
   readonly args: Schema extends z.ZodType ? z.output<Schema> : string
 } & (Name extends RegExp ? { readonly match: RegExpExecArray } : object)
@@ -34,6 +35,7 @@ export type CommandData<Name, Schema> = {
 /** `ctx.match` holds the arguments, unless the route's data has a `match` of its own. */
 export type CommandMatch<Data> = 'match' extends keyof Data ? unknown : { readonly match: string }
 
+/** What a filter proves of a context: it is a command. */
 export type WithCommand = WithMessage & { readonly event: CommandEvent }
 
 const commandOf = ({ event }: HandlerContext): CommandEvent | undefined =>

@@ -99,7 +99,7 @@ function guardSession(turn: Turn): Session {
   const refuse = (): never => {
     throw new Error('A filter that serves as a guard only reads. Change conversations and data in an action.')
   }
-  return { turn, start: refuse, end: refuse, offer: refuse, track: refuse }
+  return { turn, start: refuse, end: refuse, cancel: refuse, offer: refuse, track: refuse }
 }
 
 function matchNow(node: FilterNode, event: object): object | undefined {

@@ -11,7 +11,9 @@ import { statelessRegex } from './text.ts'
 
 // Named, so that the published types reach these through grammY and not through its own dependency.
 export type ChatType = Chat['type']
+/** What a filter proves of a context: it has a chat. */
 export type WithChat = { readonly chat: Chat }
+/** What a filter proves of a context: its chat is of this type. */
 export type WithChatOf<Type> = { readonly chat: Extract<Chat, { type: Type }> }
 
 type Right = keyof ChatAdministratorRights & `can_${string}`

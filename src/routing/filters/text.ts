@@ -24,6 +24,7 @@ export interface TermsOptions extends TextOptions {
   readonly all?: boolean
 }
 
+/** What a filter proves of a context: it has a message. */
 export type WithMessage = { readonly msg: Message; readonly chat: Chat }
 type TextFilter<Data = object> = Filter<{ readonly text: string } & Data, WithMessage>
 /** `term` is the term that matched, as the filter was given it. */

@@ -25,6 +25,23 @@ const mustBeNamed = (type: string): boolean => type.startsWith('command.') || ty
 const descriptorsOf = (state: AnyStateNode): string[] =>
   [...state.transitions.keys()].filter((descriptor) => descriptor !== '*' || !state.meta?.awaits)
 
+/** Names of messages and buttons belong to the conversation, so copies of a widget would take each other's presses. */
+function checkOwnMessages(actors: readonly AnyActorRef[]): void {
+  const owners = new Map<string, AnyActorRef>()
+  for (const actor of actors.filter(isActive)) {
+    for (const { meta, machine } of activeStates(actor)) {
+      if (typeof meta?.message !== 'string') continue
+      const key = `${machine.id} ${meta.message}`
+      if ((owners.get(key) ?? actor) !== actor) {
+        throw new TypeError(
+          `Two copies of "${machine.id}" run at once, and one press would answer both. Make one for each, with an id of its own.`,
+        )
+      }
+      owners.set(key, actor)
+    }
+  }
+}
+
 /** A conversation's actors during one turn. */
 export class LiveActor extends ActorSystem {
   /** The run of each task that has one. A task that this turn started has none yet. */
@@ -60,7 +77,8 @@ export class LiveActor extends ActorSystem {
 
   override check(): void {
     // XState only warns of an unknown actor, and then trips over the gap.
-    for (const actor of treeOf(this.root)) {
+    const actors = treeOf(this.root)
+    for (const actor of actors) {
       const { children = {}, machine } = actor.getSnapshot()
       const gap = Object.keys(children).find((id) => !children[id])
       if (gap === undefined) continue
@@ -70,6 +88,7 @@ export class LiveActor extends ActorSystem {
       )
     }
     super.check()
+    if (actors.length > 2 && this.active) checkOwnMessages(actors)
   }
 
   /** The machines that take the event. As in nested states, the innermost come first, and it bubbles up from there. */

@@ -8,7 +8,7 @@ import {
   type InspectionEvent,
   type Snapshot,
 } from 'xstate'
-import { runsAsTask } from './logic.ts'
+import { childrenOf, runsAsTask } from './logic.ts'
 
 /*
  * All that reaches past XState's public API is in this file, and test/runtime/xstate.test.ts notices when XState
@@ -96,6 +96,7 @@ export class ActorSystem {
   readonly transitions: AnyTransitionDefinition[] = []
   readonly #machine: AnyStateMachine
   readonly #now: number
+  readonly #children: AnyActorRef[] = []
   #steps = 0
   #scope: Scope | undefined
 
@@ -119,6 +120,11 @@ export class ActorSystem {
     if (this.#steps > MAX_STEPS) throw this.#endless()
     const { status, error } = this.root.getSnapshot()
     if (status === 'error') throw error
+    const lost = this.#children.find(isOrphan)
+    if (!lost) return
+    throw new TypeError(
+      `Flow "${this.#machine.id}" spawned a child in the place of its running child "${lost.src}", which could then not be stored. Give each child an id of its own.`,
+    )
   }
 
   /** Ends the turn. Snapshots can still be read, but events are dropped. */
@@ -139,6 +145,7 @@ export class ActorSystem {
         this.tasks.set(actor, actor.logic)
         actor.logic = this.#standIn(actor)
       }
+      if (actor._parent) this.#children.push(actor)
       return register(sessionId, actor)
     }
     const onStep: Internals['_sendInspectionEvent'] = (event) => {
@@ -184,6 +191,14 @@ export class ActorSystem {
     )
   }
 }
+
+const RUNNING = 1
+
+/** XState lists children by the id that they were given, so a second with the same id, or also none, hides the first. */
+const isOrphan = (actor: AnyActorRef): boolean =>
+  (actor as unknown as { _processingStatus: number })._processingStatus === RUNNING &&
+  actor._parent?.getSnapshot().status === 'active' &&
+  !childrenOf(actor._parent).includes(actor)
 
 /** What a child was created with. */
 export function optionsOf(actor: AnyActorRef): { input?: unknown; systemId?: string; syncSnapshot?: boolean } {

@@ -1,0 +1,37 @@
+import type { AnyStateMachine, AnyStateNode } from 'xstate'
+import { childLogicsOf, isMachine, statesIn } from './structure.ts'
+
+/** Those of `after`, and of the `raise` and `sendTo` actions that are written in the state. */
+function delaysOf(state: AnyStateNode): unknown[] {
+  const transitions = [...[...state.transitions.values()].flat(), ...(state.always ?? [])]
+  const actions = [...state.entry, ...state.exit, ...transitions.flatMap((transition) => transition.actions)]
+  return [...state.after, ...actions].map((user) => Object(user).delay)
+}
+
+/** XState takes a delay whose name it does not know, such as `'5m'`, for no delay at all. */
+function unknownDelay({ root, implementations: { actions, delays } }: AnyStateMachine): string | undefined {
+  const named = Object.values(actions).map((action) => Object(action).delay)
+  const unknown = [...statesIn(root).flatMap(delaysOf), ...named].find(
+    (delay) => typeof delay === 'string' && delays[delay] === undefined,
+  )
+  if (unknown === undefined) return undefined
+  return `waits for "${unknown}", which is not in setup({ delays }), so it would not wait at all. Add it there, or give milliseconds, as in after: { [milliseconds('5m')]: 'late' }.`
+}
+
+function upperCaseCommand({ root }: AnyStateMachine): string | undefined {
+  const types = statesIn(root).flatMap(({ transitions }) => [...transitions.keys()])
+  const type = types.find((it) => it.startsWith('command.') && it !== it.toLowerCase())
+  return (
+    type && `takes "${type}", which never comes, since commands arrive in lower case. Write "${type.toLowerCase()}".`
+  )
+}
+
+/** Throws for a mistake, in the flow or a child of it, that would go unnoticed while it runs. */
+export function checkChart(flow: AnyStateMachine): void {
+  const machines = new Set([flow])
+  for (const machine of machines) {
+    const mistake = unknownDelay(machine) ?? upperCaseCommand(machine)
+    if (mistake) throw new TypeError(`Flow "${flow.id}" ${mistake}`)
+    for (const logic of childLogicsOf(machine).values()) if (isMachine(logic)) machines.add(logic)
+  }
+}
