@@ -4,6 +4,7 @@ import { unsealOrSkip } from '../format/envelope.ts'
 import { chatOf } from '../format/names.ts'
 import type { DeadLetterKind, StoredLetter } from '../mailbox/dead-letters.ts'
 import type { ErrorSummary } from '../observe/reporter.ts'
+import { jobOfMailbox } from '../runtime/entries/jobs.ts'
 import type { Office, OpenOffice } from './office.ts'
 
 /** Something that the bot could not handle or deliver. */
@@ -14,6 +15,8 @@ export interface DeadLetter {
   readonly at: Date
   /** Undefined for what has no chat. */
   readonly chat: Address | undefined
+  /** The name of the job whose run it was. */
+  readonly job: string | undefined
   readonly error: ErrorSummary
   /** The update, event or call, for a person to read. Its shape is not a promise. */
   readonly content: unknown
@@ -44,6 +47,7 @@ export const publicLetter = ({ id, kind, at, mailbox, error, entry }: StoredLett
   ...{ id, kind, error },
   at: new Date(at),
   chat: chatOf(mailbox),
+  job: jobOfMailbox(mailbox),
   content: readable(entry),
 })
 

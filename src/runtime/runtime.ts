@@ -52,6 +52,7 @@ export class Runtime {
   readonly #beats: boolean
   readonly #over = new AbortController()
   #joined: Promise<void> | undefined
+  #jobsPlanned = false
   #renewedAt: number | undefined
   #troubledAt = Number.NEGATIVE_INFINITY
   #sweepPutOffAt: number | undefined
@@ -94,16 +95,10 @@ export class Runtime {
   }
 
   async #join(): Promise<void> {
-    const { jobs, post, clock } = this.worker
-    const plans = [...jobs].map(([name, { schedule }]) => ({
-      mailbox: jobMailbox(name),
-      entry: sealEntry({ kind: 'schedule', schedule }),
-      id: randomUUID(),
-    }))
+    const { clock } = this.worker
     while (!this.#over.signal.aborted) {
       try {
-        if (this.#beats) await this.#peers.stayListed()
-        if (plans.length > 0) await post(plans)
+        await this.#announce()
         break
       } catch (error) {
         this.#storeFailed(error)
@@ -112,6 +107,23 @@ export class Runtime {
     }
     if (this.#beats) this.#beat()
     else await this.sweep()
+  }
+
+  /** A store that has forgotten this worker may have forgotten its jobs too. */
+  async #announce(): Promise<void> {
+    if (this.#beats) {
+      await this.#peers.stayListed(() => {
+        this.#jobsPlanned = false
+      })
+    }
+    if (this.#jobsPlanned) return
+    const plans = [...this.worker.jobs].map(([name, { schedule }]) => ({
+      mailbox: jobMailbox(name),
+      entry: sealEntry({ kind: 'schedule', schedule }),
+      id: randomUUID(),
+    }))
+    if (plans.length > 0) await this.worker.post(plans)
+    this.#jobsPlanned = true
   }
 
   async sweep(): Promise<void> {
@@ -152,7 +164,7 @@ export class Runtime {
     }
     void repeat(async () => this.#renew())
     void repeat(() => this.#sweepIfCalm())
-    void repeat(() => this.#peers.stayListed())
+    void repeat(() => this.#announce())
   }
 
   #renew(): void {

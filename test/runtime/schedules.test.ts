@@ -1,6 +1,9 @@
+import { Redis } from 'ioredis'
 import { createBot, dictionary, send, sqliteStore, stored, t } from 'statechat'
+import { redisStore } from 'statechat/redis'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { z } from 'zod'
+import { startRedis } from '../support/redis.ts'
 import { all, botWith, overHttp, run } from './support.ts'
 
 const logged = (runs, schedule) => (bot) =>
@@ -75,6 +78,36 @@ test("a job's replies commit with it, and a run that throws does not end the sch
   expect(letters).toMatchObject([{ kind: 'turn', error: { message: 'Boom' } }])
   await bot.deadLetters.replay(letters[0].id)
   expect([await wait(0), await wait('1m')]).toEqual([['Run 4.'], ['Run 5.']])
+})
+
+test("a job's dead letter names it, and is not lost when replayed on a bot without the job", async () => {
+  const { wait, test, bot } = await run((bot) =>
+    bot.schedule('tidy', { every: '1m' }, () => Promise.reject(new Error('Boom'))),
+  )
+  await wait('1m')
+  const [letter] = await all(bot.deadLetters.list())
+  expect(letter).toMatchObject({ job: 'tidy', chat: undefined })
+  const next = botWith(() => {})
+  await test.restart({ bot: next })
+  await next.deadLetters.replay(letter.id)
+  await test.settle()
+  expect(await all(next.deadLetters.list())).toMatchObject([
+    { job: 'tidy', error: { message: expect.stringContaining('has no job "tidy"') } },
+  ])
+})
+
+test('jobs go on after Redis has lost its data', async () => {
+  const redis = await startRedis()
+  onTestFinished(() => redis.stop())
+  const runs = []
+  const { bot } = await overHttp(logged(runs, { every: '1s' }), { store: redisStore(redis.url) })
+  await bot.start()
+  await vi.waitFor(() => expect(runs).not.toEqual([]), 30_000)
+  const admin = new Redis(redis.url)
+  await admin.flushall().finally(() => admin.disconnect())
+  // One run may have been under way.
+  const before = runs.length + 1
+  await vi.waitFor(() => expect(runs.length).toBeGreaterThan(before), 30_000)
 })
 
 test('with three workers, each run happens once', async () => {

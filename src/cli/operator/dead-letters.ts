@@ -27,6 +27,9 @@ interface Flags extends SelectionFlags {
   readonly json?: boolean
 }
 
+const originOf = ({ chat, job }: Pick<DeadLetter, 'chat' | 'job'>): string | undefined =>
+  chat ? placeOf(chat) : job && `job ${job}`
+
 const takingFilter = (command: Command): Command =>
   command
     .addOption(new Option('--kind <kind>', 'only this kind').choices(Object.keys(KINDS)))
@@ -54,7 +57,7 @@ export function addDeadLetters(program: Command, context: Context): void {
             ID: ({ id }) => id,
             WHEN: ({ at }) => timeOf(at),
             KIND: ({ kind }) => kind,
-            CHAT: ({ chat }) => chat && placeOf(chat),
+            CHAT: originOf,
             ERROR: ({ error: { message } }) =>
               message.length > ERROR_WIDTH ? `${message.slice(0, ERROR_WIDTH)}…` : message,
           },
@@ -101,12 +104,12 @@ export function addDeadLetters(program: Command, context: Context): void {
   )
 }
 
-const describe = ({ id, at, kind, chat, error, content }: DeadLetter): string =>
+const describe = ({ id, at, kind, chat, job, error, content }: DeadLetter): string =>
   [
     `Id:      ${id}`,
     `When:    ${timeOf(at)}`,
     `Kind:    ${kind}`,
-    `Chat:    ${chat ? oneLine(placeOf(chat)) : '-'}`,
+    `Chat:    ${oneLine(originOf({ chat, job }) ?? '-')}`,
     `Error:   ${(error.stack?.includes(error.message) ? error.stack : error.message).replaceAll('\n', '\n  ')}`,
     `Content: ${jsonOf(content)}`,
   ].join('\n')

@@ -14,6 +14,10 @@ const PREFIX = 'job:'
 /** Each job has a mailbox, whose one alarm is its next run. That is why it fires once, however many workers there are. */
 export const jobMailbox = (name: string): string => PREFIX + keyPart(name)
 
+/** Undefined for any other mailbox. */
+export const jobOfMailbox = (mailbox: string): string | undefined =>
+  mailbox.startsWith(PREFIX) ? nameOf(mailbox) : undefined
+
 const nameOf = (mailbox: string): string => fromKeyPart(mailbox.slice(PREFIX.length))
 
 function plan(changes: Changes, job: Job | undefined, now: number, due: number): Changes {
@@ -57,5 +61,11 @@ export async function jobPlay(desk: Desk, schedule: string, due: number): Promis
 export const replayedJobPlay = ({ worker, box }: Desk, due: number): Play => ({
   cause: 'job',
   address: undefined,
-  run: (turn) => worker.jobs.get(nameOf(box.name))?.run(worker.routes, turn, due),
+  run(turn) {
+    const name = nameOf(box.name)
+    const job = worker.jobs.get(name)
+    if (!job) throw new Error(`This bot has no job "${name}". Schedule it again, or discard this run.`)
+    turn.route = `job ${name}`
+    return job.run(worker.routes, turn, due)
+  },
 })
