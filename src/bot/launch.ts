@@ -3,6 +3,7 @@ import type { Update, UserFromGetMe } from 'grammy/types'
 import type { AnyStateMachine } from 'xstate'
 import { type Clock, sleep, systemClock } from '../clock.ts'
 import { locate } from '../intake/locate.ts'
+import { MailboxFullError } from '../intake/receive.ts'
 import { createDoor, type Door } from '../intake/webhook/door.ts'
 import type { Reporter } from '../observe/reporter.ts'
 import type { Observer } from '../observe/reports.ts'
@@ -38,6 +39,7 @@ export interface Overrides {
   readonly observers?: readonly Observer[]
   readonly interceptTask?: TaskInterceptor
   readonly leaseMs?: number
+  readonly storeMustExist?: true
   /** False: updates come only through `receive`. */
   readonly intake?: false
 }
@@ -72,6 +74,7 @@ export class Launch implements PluginHost {
       routes: definition.routes,
       observers: [...this.#plugins.flatMap(({ observer }) => observer ?? []), ...(overrides.observers ?? [])],
       leaseMs: overrides.leaseMs ?? LEASE_MS,
+      storeMustExist: overrides.storeMustExist ?? false,
     })
   }
 
@@ -97,7 +100,10 @@ export class Launch implements PluginHost {
     this.#door ??= createDoor({
       ...webhook,
       receive: (update) => this.receive(update),
-      failed: (error) => this.reporter.storeFailed(error, this.clock.now()),
+      failed: (error) =>
+        error instanceof MailboxFullError
+          ? this.reporter.problem('overflow', 'A mailbox is full. Telegram will send the update again', error)
+          : this.reporter.storeFailed(error, this.clock.now()),
     })
     return this.#door
   }
@@ -208,7 +214,7 @@ export class Launch implements PluginHost {
   }
 
   #fail(error: Error): void {
-    this.reporter.problem('internal', 'The bot stops', error)
+    this.reporter.problem('token', 'The bot stops', error)
     process.exitCode = 1
     void this.stop()
   }

@@ -36,6 +36,7 @@ export interface StationParts {
   readonly routes: () => CompiledRoutes
   readonly observers: readonly Observer[]
   readonly leaseMs: number
+  readonly storeMustExist: boolean
 }
 
 /** A bot's lines to its store and to Telegram. Both open on first use, so a bot can serve an operator unstarted. */
@@ -139,6 +140,7 @@ export class Station {
       namespace: this.#namespace,
       clock,
       leaseMs: Math.min(this.#parts.leaseMs, 1e12),
+      mustExist: this.#parts.storeMustExist,
       onWork: (lane) => this.runtime?.supervisor.wake(lane),
       onWarning: (message) => reporter.log.warn({}, message),
     })

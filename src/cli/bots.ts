@@ -17,6 +17,7 @@ function isolate({ terminal }: Context, bot: Bot, settings: Partial<Settings> = 
   const emulator = createEmulator()
   const log = problemLog((text) => terminal.note(text))
   bot[INTERNALS].launch({
+    storeMustExist: true,
     ...onEmulator(bot[INTERNALS], emulator, { log, ...settings }),
     transport: agreeable({ fetch: emulator.fetch as Transport['fetch'], close: async () => {} }, () => true),
   })

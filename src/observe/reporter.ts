@@ -20,7 +20,7 @@ export interface ErrorSummary {
 
 const STORE_WARNING_GAP_MS = 10_000
 
-const PASSING: ReadonlySet<ProblemKind> = new Set(['store', 'telegram', 'unhandled', 'task'])
+const PASSING: ReadonlySet<ProblemKind> = new Set(['store', 'telegram', 'unhandled', 'postponed', 'task'])
 
 /** Tells the log and the observers what happens. Nothing that it passes on holds the token. */
 export class Reporter {

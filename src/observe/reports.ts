@@ -56,7 +56,7 @@ export interface CallReport {
   readonly durationMs: number
   /** How long ago it was queued. */
   readonly ageMs: number | undefined
-  /** `'sent'`, or the kind of failure. */
+  /** `'ok'`, or the kind of failure. */
   readonly outcome: string
 }
 
@@ -66,7 +66,7 @@ export interface TaskReport {
   readonly address: Address
   readonly attempt: number
   readonly durationMs: number
-  readonly outcome: 'done' | 'failed' | 'retrying' | 'aborted'
+  readonly outcome: 'ok' | 'failed' | 'retrying' | 'aborted'
 }
 
 export type ProblemKind =
@@ -76,11 +76,13 @@ export type ProblemKind =
   | 'task'
   | 'set-aside'
   | 'unhandled'
+  | 'postponed'
   | 'overflow'
   | 'crash'
   | 'corrupt'
   | 'store'
   | 'telegram'
+  | 'token'
   | 'internal'
 
 /** Watches a running bot. It must be quick; what it throws is logged and otherwise ignored. */

@@ -172,6 +172,8 @@ export interface StoreSettings {
   readonly clock: Clock
   /** How long a lease lasts after its claim or latest commit. Until a sweep frees it, a late commit still succeeds. */
   readonly leaseMs: number
+  /** Throw `StoreMissing` where a server has no data of this bot, instead of beginning it. */
+  readonly mustExist?: boolean
   /** The lane may have work to claim, whichever process caused it. */
   readonly onWork: (lane: Lane) => void
   /** A setting that can lose data, or a connection that came or went. */
@@ -181,6 +183,10 @@ export interface StoreSettings {
 /** Opening failed because the server cannot be reached for now. The bot tries again; any other error ends the start. */
 export class StoreUnreachable extends Error {
   override readonly name = 'StoreUnreachable'
+}
+
+export class StoreMissing extends Error {
+  override readonly name = 'StoreMissing'
 }
 
 /** Keeps `open` out of users' sight: the contract is ours to change. */

@@ -252,3 +252,16 @@ test('without a token, the error says why one is needed', async () => {
   })
   expect((await cli(makeBot, 'check bot.ts --no-store')).code).toBe(0)
 })
+
+test.each([
+  ['conversations count bot.ts', 3],
+  ['check bot.ts --store', 3],
+  ['check bot.ts', 0],
+])('%s says that Redis has no data of this bot, and writes none', async (command, code) => {
+  const store = (shards) => redisStore(redis.url, { prefix: `unused${command.length}`, shards })
+  const result = await cli(() => createBot({ token: '1:a', apiRoot: 'http://127.0.0.1:1', store: store(2) }), command)
+  expect(result).toMatchObject({ code, err: expect.stringContaining('There is no store in Redis') })
+  // A recorded number of shards would refuse this one.
+  const bot = createBot({ token: '1:a', apiRoot: 'http://127.0.0.1:1', store: store(3), log: 'silent' })
+  expect(await bot.conversations.get(1).finally(() => bot.stop())).toBeUndefined()
+})

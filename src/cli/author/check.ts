@@ -2,6 +2,7 @@ import type { Command } from 'commander'
 import type { Bot } from '../../bot/bot.ts'
 import { INTERNALS } from '../../bot/internals.ts'
 import type { ResumeCheck } from '../../operations/conversations.ts'
+import { StoreMissing } from '../../store/contract.ts'
 import { fileArgument, jsonOption } from '../arguments.ts'
 import { absenceOfStore, loadIsolated, loadWithoutToken, onStore } from '../bots.ts'
 import type { Context } from '../context.ts'
@@ -23,7 +24,7 @@ export function addCheck(program: Command, context: Context): void {
     .command('check')
     .description('find mistakes in the charts, and stored conversations that this code could not resume')
     .addArgument(fileArgument())
-    .option('--store', 'fail when the SQLite file is missing')
+    .option('--store', 'fail when there is no store')
     .option('--no-store', 'check the charts only, with no token')
     .addOption(optionsOption())
     .addOption(jsonOption())
@@ -47,11 +48,17 @@ export function addCheck(program: Command, context: Context): void {
 
 async function checkStore(context: Context, bot: Bot, required = false): Promise<ResumeCheck | undefined> {
   const { terminal } = context
+  const skip = (absence: string): undefined => void terminal.note(`Stored conversations were not checked. ${absence}`)
   const absence = required ? undefined : absenceOfStore(bot)
-  if (absence) return void terminal.note(`Stored conversations were not checked. ${absence}`)
-  return onStore(context, bot, () =>
-    bot.conversations.check({ onProgress: terminal.progress('Checking conversations') }),
-  )
+  if (absence) return skip(absence)
+  try {
+    return await onStore(context, bot, () =>
+      bot.conversations.check({ onProgress: terminal.progress('Checking conversations') }),
+    )
+  } catch (error) {
+    if (required || !(error instanceof StoreMissing)) throw error
+    return skip(error.message)
+  }
 }
 
 const storedLines = ({ checked, failing, reasons }: ResumeCheck): string[] => [

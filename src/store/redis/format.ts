@@ -1,14 +1,24 @@
+import { StoreMissing } from '../contract.ts'
 import type { Shard } from './shard.ts'
 
 const FORMAT_VERSION = 1
 
 export const MOST_SHARDS = 256
 
-/** Records the format in an empty store, and returns the number of shards that the store has. */
-export async function agreeOnFormat(first: Shard, shardsIfNew: number, required: number | undefined): Promise<number> {
-  const recorded = await first.run<string>('format', JSON.stringify({ version: FORMAT_VERSION, shards: shardsIfNew }))
+/** Returns the number of shards that the store has. With `shardsIfNew`, it first records the format in an empty store. */
+export async function agreeOnFormat(
+  first: Shard,
+  shardsIfNew: number | undefined,
+  required: number | undefined,
+): Promise<number> {
+  const proposal = shardsIfNew === undefined ? '' : JSON.stringify({ version: FORMAT_VERSION, shards: shardsIfNew })
+  const recorded = await first.run<string | null>('format', proposal)
+  const prefix = first.prefix.replace(/\{0\}:$/, '')
+  if (recorded === null) {
+    throw new StoreMissing(`There is no store in Redis under ${prefix}. Run this with the bot's token and environment.`)
+  }
   const { version, shards } = parse(recorded)
-  const data = `The data in Redis under ${first.prefix.replace(/\{0\}:$/, '')}`
+  const data = `The data in Redis under ${prefix}`
   if (typeof version === 'number' && version > FORMAT_VERSION) {
     throw new Error(
       `${data} has format version ${version}, and this release of statechat reads up to ${FORMAT_VERSION}. Upgrade statechat.`,

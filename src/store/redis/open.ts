@@ -46,7 +46,7 @@ export async function open(
   try {
     const warnings = await checkServers(link)
     const shardsIfNew = options.shards ?? DEFAULT_SHARDS[endpoint.isCluster ? 'cluster' : 'server']
-    const count = await agreeOnFormat(shardAt(0), shardsIfNew, options.shards)
+    const count = await agreeOnFormat(shardAt(0), settings.mustExist ? undefined : shardsIfNew, options.shards)
     await link.listen()
     for (const warning of warnings) settings.onWarning(warning)
     const shards = Array.from({ length: count }, (_, index) => shardAt(index))

@@ -1,7 +1,7 @@
 -- Keys, in shard 0: format  string: JSON with the format version and the number of shards
--- Arguments: what to record if nothing is. Returns what is recorded.
+-- Arguments: what to record if nothing is ('' only reads). Returns what is recorded.
 function operations.format(first)
-  call('SET', SHARD .. 'format', ARGS[first], 'NX')
+  if ARGS[first] ~= '' then call('SET', SHARD .. 'format', ARGS[first], 'NX') end
   return call('GET', SHARD .. 'format')
 end
 
