@@ -81,7 +81,7 @@ async function send(
   }
   const durationMs = host.clock.now() - startedAt
   const { method } = call
-  const kind = outcome.failure?.kind ?? 'sent'
+  const kind = outcome.failure?.kind ?? 'ok'
   span?.end({ method, outcome: kind, chat: box.name }, outcome.failure && host.reporter.summarise(outcome.error))
   host.reporter.tell('call', {
     method,

@@ -37,17 +37,32 @@ export function measure(registry: Registry, backlog: () => Promise<Backlog | und
   const rateLimited = counter('rate_limited', 'Calls from outboxes that Telegram answered with 429.')
   const tasks = seconds('task_duration', 'Time that an attempt at a task ran.', 'flow', 'task', 'outcome')
   const errors = counter('errors', 'Problems, by where they arose and the class of the error.', 'kind', 'class')
-  new Gauge({
-    name: 'statechat_backlog',
-    help: 'Mailboxes that wait for a worker or are leased, and pending alarms, in the whole store.',
-    labelNames: ['of'],
-    registers,
-    async collect() {
-      const counts = await backlog()
-      this.reset()
-      for (const [of, count] of Object.entries(counts ?? {})) this.set({ of }, count)
-    },
+  // A scrape collects both gauges at once, and they share one question to the store.
+  let asking: ReturnType<typeof backlog> | undefined
+  const gauge = (
+    name: string,
+    help: string,
+    labelNames: string[],
+    fill: (gauge: Gauge, counts: Backlog) => void,
+  ): Gauge =>
+    new Gauge({
+      ...{ name: `statechat_${name}`, help, labelNames, registers },
+      async collect() {
+        asking ??= backlog().finally(() => {
+          asking = undefined
+        })
+        const counts = await asking
+        this.reset()
+        if (counts) fill(this, counts)
+        else this.remove({})
+      },
+    })
+  gauge('backlog', 'Mailboxes that wait for a worker or are leased, in the whole store.', ['state'], (own, counts) => {
+    for (const state of ['waiting', 'leased'] as const) own.set({ state }, counts[state])
   })
+  gauge('timers', 'Pending timers, delayed replies and expiries, in the whole store.', [], (own, { alarms }) =>
+    own.set(alarms),
+  )
 
   const classes = new Set<string>()
   return {

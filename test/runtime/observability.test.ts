@@ -42,7 +42,8 @@ test('metrics count turns, states, errors, 429s and timers, and name no chat', a
         'statechat_errors_total{kind="turn",class="StockError"} 1',
         'statechat_rate_limited_total 1',
         'statechat_outbox_age_seconds_count 4',
-        'statechat_backlog{of="waiting"} 0',
+        'statechat_backlog{state="waiting"} 0',
+        'statechat_timers 0',
       ]),
     )
     expect(text).not.toContain(String(user.id))

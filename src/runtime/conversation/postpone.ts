@@ -26,7 +26,7 @@ export async function leaveToNewerWorker(worker: Worker, box: Mailbox, reason: u
   const now = worker.clock.now()
   const since = (await box.read<number>(RECORD.postponed))?.value
   if (since === undefined) {
-    worker.reporter.problem('unhandled', 'A chat waits for a newer worker', reason, { chat: box.name })
+    worker.reporter.problem('postponed', 'A chat waits for a newer worker', reason, { chat: box.name })
     box.apply(new Changes().put(RECORD.postponed, { value: now, due: now + 2 * GRACE_MS }))
   }
   if (now - (since ?? now) < GRACE_MS) throw new Postponed((reason as Error).message)

@@ -154,7 +154,7 @@ export class TaskSession extends Session {
       news = { error: storeError(worker.reporter, error) }
     }
     await this.#tell(run, news, this.#id)
-    report('error' in news ? 'failed' : 'done')
+    report('error' in news ? 'failed' : 'ok')
     this.#finish()
   }
 
