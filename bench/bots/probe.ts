@@ -12,7 +12,8 @@ const probe = {
   /** The bytes that survive a full collection, buffers included. */
   liveHeap(): number {
     if (!globalThis.gc) throw new Error('Start the bot with --expose-gc.')
-    globalThis.gc()
+    // Dead buffers are freed in the background, and still count until the next collection.
+    for (let pass = 0; pass < 2; pass++) globalThis.gc()
     const { heapUsed, arrayBuffers } = process.memoryUsage()
     return heapUsed + arrayBuffers
   },

@@ -6,7 +6,7 @@ export interface Contender {
   /** A `peer` keeps the dialogue's state and uses its own HTTP client. Only peers count as "the fastest peer". */
   readonly kind: 'statechat' | 'peer' | 'peer with our client' | 'echo'
   readonly store: 'redis' | 'sqlite' | 'none'
-  /** Runs once unless --runs is given, which keeps the whole benchmark to minutes. */
+  /** Runs less often unless --runs is given, which keeps the whole benchmark to minutes. */
   readonly slow?: true
   readonly env?: Readonly<Record<string, string>>
 }

@@ -2,6 +2,7 @@ import { parseArgs } from 'node:util'
 import { CONTENDERS, type Contender } from './contenders.ts'
 
 const DEFAULT_RUNS = 5
+const SLOW_RUNS = 3
 
 export interface Options {
   readonly rows: readonly string[]
@@ -17,7 +18,7 @@ export interface Options {
   contenders(...usual: string[]): Contender[]
 }
 
-export const FLAGS = `  --runs N        runs of each contender (default ${DEFAULT_RUNS}, but 1 for ${CONTENDERS.filter(
+export const FLAGS = `  --runs N        runs of each contender (default ${DEFAULT_RUNS}, but ${SLOW_RUNS} for ${CONTENDERS.filter(
   ({ slow }) => slow,
 )
   .map(({ name }) => name)
@@ -50,7 +51,7 @@ export function parseOptions(args: string[], rowNames: readonly string[]): Optio
     rows: positionals.length > 0 ? known('row', positionals, rowNames) : rowNames,
     ...{ scale, aof: values.aof ?? false, help: values.help ?? false, profile: values.profile, json: values.json },
     scaled: (size) => Math.max(1, Math.round(size * scale)),
-    runsOf: ({ slow }) => (slow && values.runs === undefined ? 1 : runs),
+    runsOf: ({ slow }) => (slow && values.runs === undefined ? SLOW_RUNS : runs),
     contenders: (...usual) => CONTENDERS.filter(({ name }) => (only || usual).includes(name)),
   }
 }

@@ -74,7 +74,11 @@ export function waiting(options: Options): Promise<Result> {
         `Each is a copy of what the bot stored for a /register with an expiry and the name answered, under its own chat id. The bytes include its timer and the ids of its two updates. The throughput is that of /sum in ${figure(chats)} other chats, queued at once, and the heap is what survives a full collection afterwards.`,
       ],
       targets: filled.flatMap(({ label, heap, bytes, rate }) => [
-        ...atMost(`${label} waiting, worker heap against an empty store`, heap / empty.heap, 1.1),
+        ...atMost(
+          `${label} waiting, the larger heap against the smaller`,
+          Math.max(heap / empty.heap, empty.heap / heap),
+          1.1,
+        ),
         { goal: `${label} waiting, in Redis: at most 600 bytes each`, measured: figure(bytes), met: bytes <= 600 },
         ...atLeast(`${label} waiting, throughput against an empty store`, rate / empty.rate, 0.9),
       ]),
