@@ -33,7 +33,7 @@ export function setting(options: Options): Record<string, string> {
     Processes:
       'each bot is compiled JavaScript in its own process, and polls the emulator over HTTP on loopback; bot, Redis and emulator share the cores',
     Stores: `a new Redis for each bot, with \`save ""\`, ${persistence} and otherwise its defaults; SQLite syncs to the checkout's disk`,
-    'Warm-up': `each process first serves ${figure(warmUpChats(options))} chats of 10 updates, untimed, and is kept for all runs of its table`,
+    'Warm-up': `each process first serves ${figure(warmUpChats(options))} chats of 10 updates, untimed, and is kept for all runs of its table. Where throughputs of peers are compared, it does so before each run`,
     Runs: 'interleaved, in new chats; a figure is the median, and its spread the lowest and highest run',
     Checks:
       'every reply is compared with the one expected next in its chat; a wrong, missing or extra one voids the table',

@@ -20,8 +20,11 @@ export function race(
   run: (stage: Stage, name: string) => Promise<Sample>,
 ): Promise<Race> {
   return withStages(contenders, options, async (stages) => {
-    await warmUp(stages, options)
-    const results = await interleave(row, stages, options, run)
+    const results = await interleave(row, stages, options, async (stage, name) => {
+      // While the others run, V8 shrinks an idle process's heap, and its connections close.
+      await warmUp([stage], options)
+      return run(stage, name)
+    })
     const data = byName(results)
     const of: Race['of'] = (name, key = 'perSecond') => medianOf(data[name] ?? [], key)
     const peers = contenders.filter(({ kind }) => kind === 'peer').map(({ name }) => of(name))
