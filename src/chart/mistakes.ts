@@ -1,10 +1,9 @@
 import type { AnyStateMachine, AnyStateNode } from 'xstate'
-import { childLogicsOf, isMachine, statesIn } from './structure.ts'
+import { childLogicsOf, isMachine, statesIn, transitionsOf } from './structure.ts'
 
 /** Those of `after`, and of the `raise` and `sendTo` actions that are written in the state. */
 function delaysOf(state: AnyStateNode): unknown[] {
-  const transitions = [...[...state.transitions.values()].flat(), ...(state.always ?? [])]
-  const actions = [...state.entry, ...state.exit, ...transitions.flatMap((transition) => transition.actions)]
+  const actions = [...state.entry, ...state.exit, ...transitionsOf(state).flatMap((transition) => transition.actions)]
   return [...state.after, ...actions].map((user) => Object(user).delay)
 }
 

@@ -1,4 +1,4 @@
-import type { AnyActorLogic, AnyStateMachine, AnyStateNode } from 'xstate'
+import type { AnyActorLogic, AnyStateMachine, AnyStateNode, AnyTransitionDefinition } from 'xstate'
 
 export const isMachine = (logic: unknown): logic is AnyStateMachine =>
   typeof logic === 'object' && logic !== null && '__xstatenode' in logic
@@ -7,6 +7,11 @@ export const isMachine = (logic: unknown): logic is AnyStateMachine =>
 export const statesIn = (state: AnyStateNode): AnyStateNode[] => [
   state,
   ...Object.values(state.states).flatMap(statesIn),
+]
+
+export const transitionsOf = (state: AnyStateNode): AnyTransitionDefinition[] => [
+  ...[...state.transitions.values()].flat(),
+  ...(state.always ?? []),
 ]
 
 const children = new WeakMap<AnyStateMachine, ReadonlyMap<string, AnyActorLogic>>()

@@ -1,5 +1,5 @@
 import type { AnyMachineSnapshot, AnyStateMachine, AnyStateNode, AnyTransitionDefinition } from 'xstate'
-import { childLogicsOf, isMachine, logicAt } from '../../chart/structure.ts'
+import { childLogicsOf, isMachine, logicAt, transitionsOf } from '../../chart/structure.ts'
 import { isMachineSnapshot } from '../../runtime/actor/logic.ts'
 
 export type Part = AnyStateNode | AnyTransitionDefinition
@@ -14,11 +14,6 @@ export const statesBelow = (state: AnyStateNode): AnyStateNode[] => [state, ...c
 /** The state and all above it, innermost first. */
 export const statesAbove = (state: AnyStateNode): AnyStateNode[] =>
   state.parent ? [state, ...statesAbove(state.parent)] : [state]
-
-export const transitionsOf = (state: AnyStateNode): AnyTransitionDefinition[] => [
-  ...[...state.transitions.values()].flat(),
-  ...(state.always ?? []),
-]
 
 export const descriptorsOf = (states: readonly AnyStateNode[]): string[] =>
   states.flatMap(({ transitions }) => [...transitions.keys()])

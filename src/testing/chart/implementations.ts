@@ -1,5 +1,5 @@
 import type { AnyStateMachine, AnyStateNode } from 'xstate'
-import { transitionsOf } from './catalog.ts'
+import { transitionsOf } from '../../chart/structure.ts'
 
 /** The name under which a machine's `setup()` should hold this action or guard, unless it is written in place. */
 export function referenceOf(use: unknown): string | undefined {

@@ -1,5 +1,6 @@
 import type { AnyStateMachine, AnyStateNode, AnyTransitionDefinition } from 'xstate'
-import { childStates, enteredWith, type Part, statesAbove, statesBelow, transitionsOf } from './catalog.ts'
+import { transitionsOf } from '../../chart/structure.ts'
+import { childStates, enteredWith, type Part, statesAbove, statesBelow } from './catalog.ts'
 
 /** Whether an earlier transition of its state takes the same event with no guard. */
 export function isShadowed(transition: AnyTransitionDefinition): boolean {
