@@ -58,6 +58,8 @@ export interface StoredConversation extends StoredMachine {
   readonly i?: string
   /** A delayed call needs its message names, which must therefore outlast it. */
   readonly n?: true
+  /** Digests of the invoices and polls that it has sent. */
+  readonly p?: readonly string[]
   /** Timers. */
   readonly t?: readonly StoredTimer[]
   /** Offers. */

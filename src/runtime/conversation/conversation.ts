@@ -29,6 +29,8 @@ export class Conversation {
   touched = false
   /** A delayed call needs its message names, which must therefore outlast it. */
   keepsNames: true | undefined
+  /** Digests of the invoices and polls that it has sent. */
+  sent: readonly string[] | undefined
   #id: string | undefined
   #shown: readonly { readonly actor: AnyActorRef; readonly name: string }[] = []
   #stopped = false
@@ -48,6 +50,7 @@ export class Conversation {
     this.expiresAt = stored?.x
     this.#id = stored?.i
     this.keepsNames = stored?.n
+    this.sent = stored?.p
   }
 
   get shared(): boolean {
@@ -115,6 +118,7 @@ export class Conversation {
       g,
       i: this.#id,
       n: this.keepsNames,
+      p: this.sent,
       t: persistTimers(this.live),
       o: offers.length > 0 ? offers : undefined,
       q: this.hold,
