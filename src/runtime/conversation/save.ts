@@ -1,17 +1,13 @@
-import { randomUUID } from 'node:crypto'
-import { pack } from '../../format/codec.ts'
 import { type StoredConversation, type StoredMachine, sealConversation, wakeTime } from '../../format/conversation.ts'
 import { sealItem } from '../../format/entry.ts'
 import { taskMailbox } from '../../format/names.ts'
-import { lineOf } from '../actor/logic.ts'
-import { sourceOf } from '../actor/persist.ts'
-import { optionsOf } from '../actor/system.ts'
 import { checkSize } from '../turn/data.ts'
 import type { Draft } from '../turn/draft.ts'
 import type { Workspace } from '../turn/workspace.ts'
 import type { Conversation } from './conversation.ts'
 import { orderRelease } from './held-input.ts'
 import { sharedKeyOf } from './keys.ts'
+import { postToTasks } from './task-posts.ts'
 
 /** The ids of the task runs in a stored conversation. */
 export const runsIn = (stored: StoredMachine | undefined): string[] =>
@@ -21,7 +17,7 @@ export const runsIn = (stored: StoredMachine | undefined): string[] =>
 export function save(workspace: Workspace, conversation: Conversation, finishedRun: string | undefined): void {
   const { draft, worker } = workspace
   const { ended, live, hold, key } = conversation
-  if (!ended && live.tasks.size > 0) startTasks(workspace, conversation)
+  if (live.tasks.size > 0) postToTasks(workspace, conversation)
   if (hold && (ended || !live.busy)) {
     orderRelease(workspace, hold)
     conversation.hold = undefined
@@ -62,22 +58,6 @@ export function writeRecord(draft: Draft, key: string, record: string | undefine
   // The chat that spoke to it last is the one to wake it.
   if (due === undefined) draft.remove(key)
   else draft.put(key, { value: null, due })
-}
-
-function startTasks({ box, draft }: Workspace, { live, flow, address, key }: Conversation): void {
-  for (const actor of live.runningTasks) {
-    if (live.runs.has(actor)) continue
-    const run = `${box.name}:${randomUUID()}`
-    live.runs.set(actor, { id: run })
-    const sources = lineOf(actor).map((link) => sourceOf(link))
-    const input = pack(optionsOf(actor).input, `children.${actor.id}.input`)
-    draft.post(taskMailbox(run), { kind: 'run', flow: flow.id, sources, input, address, key, trace: draft.trace })
-  }
-  for (const { actor, event } of live.sentToTasks) {
-    const run = live.runs.get(actor)
-    if (run)
-      draft.post(taskMailbox(run.id), { kind: 'forward', event: pack(event, `The event "${event.type}": event`) })
-  }
 }
 
 function largestField(record: string, { c: context }: StoredConversation, limit: number): string {

@@ -10,11 +10,13 @@ import { Changes } from '../../mailbox/changes.ts'
 import type { Mailbox } from '../../mailbox/mailbox.ts'
 import type { TaskReport } from '../../observe/reports.ts'
 import { ALARM_PREFIX, TASK_MAILBOX_PREFIX } from '../../store/contract.ts'
+import { isPromiseLogic } from '../actor/logic.ts'
 import { UnknownFlow } from '../actor/migrate.ts'
 import { leaveToNewerWorker } from '../conversation/postpone.ts'
 import { attemptTask } from '../tasks/attempt.ts'
+import { checkNews } from '../tasks/news.ts'
+import { aborted, isAbort, STOP } from '../tasks/plain-actor.ts'
 import { storeError } from '../tasks/stored-error.ts'
-import { checkSize } from '../turn/data.ts'
 import type { Worker } from '../worker.ts'
 import { Session } from './session.ts'
 
@@ -37,6 +39,7 @@ const ABORT = sealEntry({ kind: 'abort' })
 export class TaskSession extends Session {
   readonly #id: string
   #recovered: boolean
+  #begun = false
   #controller: AbortController | undefined
   #receiver: ((event: AnyEventObject) => void) | undefined
   #told: Promise<void> = Promise.resolve()
@@ -62,24 +65,41 @@ export class TaskSession extends Session {
   }
 
   protected override changed(): void {
+    if (this.#receiver && !this.#leaving()) this.#forward(this.#receiver)
+    else if (this.#interrupted()) this.#controller?.abort(aborted())
+    super.changed()
+  }
+
+  /** Gives the actor the entries behind the head. It hears all that was sent before it was stopped. */
+  #forward(receiver: (event: AnyEventObject) => void): void {
     const { box } = this
-    if (this.#interrupted()) this.#controller?.abort(new DOMException('The task was aborted.', 'AbortError'))
-    else if (this.#receiver && box.inbox.length > 1) {
-      const [head, ...rest] = box.inbox
+    const [head, ...rest] = box.inbox
+    if (rest.includes(ABORT)) this.#receiver = undefined
+    else if (rest.length > 0) {
       for (let count = box.inbox.length; count > 0; count--) box.consume()
       const changes = new Changes()
       changes.next.push(head as string)
       box.apply(changes)
       void box.flush()
-      for (const entry of rest.map((text) => unsealOrSkip<Entry>(text))) {
-        if (entry?.kind === 'forward') this.#receiver(unpack(entry.event) as AnyEventObject)
-      }
     }
-    super.changed()
+    for (const entry of rest.map((text) => unsealOrSkip<Entry>(text))) {
+      if (entry?.kind === 'forward') receiver(unpack(entry.event) as AnyEventObject)
+      else if (entry?.kind === 'abort') receiver(STOP)
+    }
+  }
+
+  #leaving(): boolean {
+    return !this.box.held || this.phase === 'leaving'
   }
 
   #interrupted(): boolean {
-    return !this.box.held || this.phase === 'leaving' || this.box.inbox.includes(ABORT)
+    return this.#leaving() || this.box.inbox.includes(ABORT)
+  }
+
+  /** A callback or an observable that was stopped before it began still runs, for the events that it was sent. */
+  #mustBegin({ run }: Progress): boolean {
+    const logic = this.#logicOf(run)
+    return !this.#begun && logic !== undefined && !isPromiseLogic(logic)
   }
 
   async #handle(head: string): Promise<void> {
@@ -90,7 +110,7 @@ export class TaskSession extends Session {
       entry?.kind === 'run'
         ? (stored ?? { run: entry, attempt: 1, crashes: 0 })
         : head.startsWith(ALARM_PREFIX) && stored
-    if (box.inbox.includes(ABORT)) this.#finish()
+    if (box.inbox.includes(ABORT) && !(progress && this.#mustBegin(progress))) this.#finish()
     else if (progress) await this.#run(progress)
     else box.consume()
   }
@@ -99,13 +119,15 @@ export class TaskSession extends Session {
     const { box, worker } = this
     const { run, attempt } = progress
     const crashes = progress.crashes + (this.#recovered ? 1 : 0)
-    const logic = await this.#logicOf(run)
+    const logic = this.#logicOf(run)
+    if (!logic) await leaveToNewerWorker(worker, box, new UnknownFlow(`${run.flow} ${run.sources.join(' ')}`))
     if (this.#recovered) {
       this.#recovered = false
       box.apply(new Changes().put<Progress>(RECORD.task, { value: { run, attempt, crashes } }))
       await box.flush()
     }
-    if (this.#interrupted()) return
+    if (this.#mustBegin(progress) ? this.#leaving() : this.#interrupted()) return
+    this.#begun = true
     const task = run.sources.at(-1) as string
     const startedAt = worker.clock.now()
     const report = (outcome: TaskReport['outcome']): void =>
@@ -128,15 +150,16 @@ export class TaskSession extends Session {
       // Running it again would not make its result storable.
       retries = 0
       news = { output: pack(output, `The task "${task}": output`) }
-      checkSize(JSON.stringify(news), `The output of the task "${task}"`, worker.limits.snapshotBytes)
+      checkNews(news, task, worker.limits.snapshotBytes)
     } catch (error) {
-      if (this.#interrupted()) return report('aborted')
+      if (this.#interrupted() && isAbort(error)) return report('aborted')
       worker.reporter.problem('task', 'A task failed', error, {
         chat: starterOf(this.#id),
         flow: run.flow,
         task,
         attempt,
       })
+      if (this.#interrupted()) return report('aborted')
       if (logic && attempt <= retries) {
         const delayMs = Math.min(
           LONGEST_RETRY_DELAY_MS,
@@ -151,7 +174,7 @@ export class TaskSession extends Session {
         )
         return report('retrying')
       }
-      news = { error: storeError(worker.reporter, error) }
+      news = { error: storeError(worker.reporter, error, worker.limits.snapshotBytes) }
     }
     await this.#tell(run, news, this.#id)
     report('error' in news ? 'failed' : 'ok')
@@ -159,9 +182,20 @@ export class TaskSession extends Session {
   }
 
   async #attempt({ run, attempt }: Progress, logic: AnyActorLogic): Promise<unknown> {
-    this.#controller = new AbortController()
+    const controller = new AbortController()
+    this.#controller = controller
+    const tell = (news: TaskNews): void => {
+      if (controller.signal.aborted) return
+      try {
+        checkNews(news, run.sources.at(-1) as string, this.worker.limits.snapshotBytes)
+        void this.worker.activity.during(this.#tell(run, news, randomUUID()))
+      } catch (error) {
+        controller.abort(error)
+      }
+    }
+    let listens = false
     try {
-      return await attemptTask({
+      const running = attemptTask({
         worker: this.worker,
         box: this.box,
         strand: this.strand,
@@ -169,22 +203,25 @@ export class TaskSession extends Session {
         logic,
         attempt,
         idempotencyKey: this.#id.slice(this.#id.lastIndexOf(':') + 1),
-        controller: this.#controller,
-        tell: (news) => void this.worker.activity.during(this.#tell(run, news, randomUUID())),
+        controller,
+        tell,
         listen: (receiver) => {
+          listens = true
           this.#receiver = receiver
           this.changed()
         },
       })
+      // An abort may be waiting already, and a test's stand-in never listens.
+      if (!listens && this.#interrupted()) controller.abort(aborted())
+      return await running
     } finally {
       this.#receiver = undefined
     }
   }
 
-  async #logicOf({ flow, sources }: RunEntry): Promise<AnyActorLogic | undefined> {
+  #logicOf({ flow, sources }: RunEntry): AnyActorLogic | undefined {
     let logic: AnyActorLogic | undefined = this.worker.flows.get(flow)
     for (const src of sources) logic = isMachine(logic) ? logicAt(logic, src) : undefined
-    if (!logic) await leaveToNewerWorker(this.worker, this.box, new UnknownFlow(`${flow} ${sources.join(' ')}`))
     return logic
   }
 
