@@ -2,6 +2,8 @@
 export interface Clock {
   /** Milliseconds since the Unix epoch. */
   now(): number
+  /** Milliseconds that only go forward, for durations. Default: `now`. */
+  monotonic?(): number
   /** Runs `callback` after `ms` milliseconds, and returns a function that cancels it. */
   after(ms: number, callback: () => void): () => void
 }
@@ -11,6 +13,7 @@ const LONGEST_NODE_DELAY = 2 ** 31 - 1
 
 export const systemClock: Clock = {
   now: () => Date.now(),
+  monotonic: () => performance.now(),
   after(ms, callback) {
     let timer: NodeJS.Timeout
     const arm = (left: number): void => {
@@ -23,6 +26,9 @@ export const systemClock: Clock = {
     return () => clearTimeout(timer)
   },
 }
+
+/** For durations: a step of the wall clock does not change it. */
+export const monotonic = (clock: Clock): number => (clock.monotonic ? clock.monotonic() : clock.now())
 
 /** Resolves after `ms`, or as soon as `signal` aborts. */
 export function sleep(clock: Clock, ms: number, signal?: AbortSignal): Promise<void> {

@@ -134,6 +134,8 @@ export interface ChatInfo {
   readonly address: Address
   /** The turn's time, by the bot's clock. */
   readonly now: number
+  /** When the turn's update was sent, at the latest. Undefined in a turn with no update. */
+  readonly sentAt?: number | undefined
   /** The language of this turn's replies, as a BCP 47 tag, if one is known. */
   readonly locale: string | undefined
   /** A text as the user would read it, translated and without formatting. */

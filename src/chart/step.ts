@@ -38,6 +38,7 @@ export function currentChat(): ChatInfo {
   return {
     address: turn?.address ?? { chatId: 0 },
     now: turn?.now ?? Date.now(),
+    sentAt: turn?.sentAt,
     locale: turn?.locale,
     words: (text) => plainText(text, turn?.translate ?? (() => undefined)),
   }

@@ -49,6 +49,8 @@ export interface Turn {
   readonly address: Address | undefined
   readonly me: UserFromGetMe
   readonly now: number
+  /** When the update was sent, at the latest. */
+  readonly sentAt: number | undefined
   readonly clock: Clock
   readonly services: unknown
   /** Direct calls. One that writes to this chat waits for the replies that earlier turns queued. Made on first use. */

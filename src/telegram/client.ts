@@ -27,16 +27,20 @@ export interface TelegramSettings {
 
 /** The bot's way to the Bot API: grammY's client, with the author's transformers. */
 export class Telegram {
-  readonly api: Api
   readonly #settings: TelegramSettings
   readonly #options: ApiClientOptions
-  readonly #transformed: boolean
+  #shared: { readonly api: Api; readonly transformers: number } | undefined
 
   constructor(settings: TelegramSettings) {
     this.#settings = settings
     this.#options = { apiRoot: settings.apiRoot, fetch: settings.transport.fetch as ApiClientOptions['fetch'] }
-    this.api = this.newApi()
-    this.#transformed = settings.transformers().length > 0
+  }
+
+  /** Made anew when the author has added a transformer since. */
+  get api(): Api {
+    const transformers = this.#settings.transformers().length
+    if (this.#shared?.transformers !== transformers) this.#shared = { api: this.newApi(), transformers }
+    return this.#shared.api
   }
 
   /** A client of its own for a turn or a task. Each call first waits for `before`. */
@@ -58,7 +62,7 @@ export class Telegram {
     needsResult: boolean,
   ): Promise<unknown> {
     // grammY's client costs about as much as all the rest of a turn. Only transformers, uploads and nulls need it.
-    const body = files || this.#transformed ? undefined : JSON.stringify(payload)
+    const body = files || this.#settings.transformers().length > 0 ? undefined : JSON.stringify(payload)
     if (body !== undefined && !body.includes(':null')) return this.#post(method, payload, body, needsResult)
     const send = (this.api.raw as unknown as RawMethods)[method] as RawMethods[string]
     return send(files ? withInputFiles(payload) : payload)
@@ -89,7 +93,7 @@ export class Telegram {
     const { file_path: path } = await this.api.getFile(fileId, apiSignal(signal))
     if (path === undefined) throw new Error('Telegram gave no path for this file. Ask the user to send it again.')
     // A self-hosted server in local mode names a file on its own disk.
-    if (isAbsolute(path) && apiRoot !== DEFAULT_API_ROOT) return readFile(path)
+    if (isAbsolute(path) && apiRoot !== DEFAULT_API_ROOT) return readLocalFile(path, token)
     const answer = await transport.fetch(`${apiRoot}/file/bot${token}/${encodeURI(path)}`, { signal })
     if (answer.status !== 200) throw new Error(`Downloading the file failed with status ${answer.status}.`)
     return new Uint8Array(await answer.arrayBuffer())
@@ -99,6 +103,15 @@ export class Telegram {
     return this.#settings.transport.close()
   }
 }
+
+/** The path holds the token, so the error of `readFile` must not be passed on. */
+const readLocalFile = (path: string, token: string): Promise<Uint8Array> =>
+  readFile(path).catch(({ code }: NodeJS.ErrnoException) => {
+    // Only the secret half: on some file systems the server replaces the colon.
+    const shown = path.replaceAll(token.slice(token.indexOf(':') + 1), '<token>')
+    const message = `The Bot API server's file ${shown} cannot be read (${code}). Give the bot the server's folder under the same path.`
+    throw Object.assign(new Error(message), { code })
+  })
 
 /** Whether a direct call would show in the chat, and so must wait for the replies queued there. */
 export const writesToChat = (method: string, payload: Readonly<Record<string, unknown>>, chatId?: number): boolean =>

@@ -1,7 +1,7 @@
 import type { ActionArgs, EventObject, MachineContext, ParameterizedObject } from 'xstate'
 import type { z } from 'zod'
 import type { ReplyAction } from '../../chart/reply.ts'
-import { currentStep } from '../../chart/step.ts'
+import { currentStep, duringStep } from '../../chart/step.ts'
 import { type Duration, milliseconds } from '../../duration.ts'
 import { checkOptions, show } from '../checks.ts'
 import { sessionOf } from '../context.ts'
@@ -72,8 +72,10 @@ export function createHandle<Value>(
       action: (change) =>
         // Stately's tools show an action under its function's name.
         function updateStoredData(args) {
-          currentStep()?.defer(async (turn) => {
-            await typed.update(turn, cellOf(turn, scope, key, userId), (value) => change(value, args))
+          const step = currentStep()
+          step?.defer(async (turn) => {
+            const cell = cellOf(turn, scope, key, userId)
+            await typed.update(turn, cell, (value) => duringStep(step, () => change(value, args)))
           })
         },
     }

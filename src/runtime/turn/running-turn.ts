@@ -7,6 +7,7 @@ import { duringStep } from '../../chart/step.ts'
 import { pack } from '../../format/codec.ts'
 import type { EventEntry, UpdateEntry } from '../../format/entry.ts'
 import { mailboxOf, RECORD } from '../../format/names.ts'
+import { sentAt } from '../../intake/sent-at.ts'
 import type { Replies } from '../../message/index.ts'
 import type { ActiveConversation, Turn } from '../../routing/turn.ts'
 import { LiveActor } from '../actor/live-actor.ts'
@@ -35,6 +36,10 @@ export class RunningTurn extends TurnBase implements Turn {
   finishedRun: string | undefined
   /** All that the turn has loaded or started, narrowest scope first. */
   readonly opened: Conversation[] = []
+
+  get sentAt(): number | undefined {
+    return this.input?.kind === 'update' ? sentAt(this.input) : undefined
+  }
 
   get conversations(): ActiveConversation[] {
     return this.#active.map(viewOf)
