@@ -6,7 +6,7 @@ import type { Clock } from '../clock.ts'
  * empty and not paused. One worker at a time holds its lease. An empty mailbox takes no space.
  *
  * Names, keys and values are any well-formed text, but a name or key holds no control character. Every method may be
- * repeated after an unknown outcome without harm.
+ * repeated after an unknown outcome without harm, except for an append with no id.
  */
 
 /** Workers claim from each lane separately, so each has its own limit. A mailbox's name decides its lane. */
@@ -31,9 +31,15 @@ export const DEDUPE_MS = 25 * 3_600_000
 export interface Append {
   readonly mailbox: string
   readonly entry: string
-  /** A second append to this mailbox with the same id is dropped. A number is unique over all mailboxes, and is stored compactly. */
-  readonly id: number | string
-  /** Refuse the entry, and do not remember its id, when the inbox already holds this many. */
+  /**
+   * A second append to this mailbox with the same id is dropped. A number is unique over all mailboxes, and is stored
+   * compactly. With no id nothing is remembered, so a repeat stores the entry again.
+   */
+  readonly id?: number | string
+  /**
+   * Refuse the entry, and do not remember its id, when the inbox already holds this many. A limit, even an infinite one,
+   * also marks the append as intake, which is all that a Redis at `maxmemory` rejects.
+   */
   readonly limit?: number
 }
 
@@ -87,9 +93,12 @@ export interface Commit {
   /**
    * `'if-idle'` gives up the lease only if the mailbox has no work. `'now'` always does, and a mailbox with work goes
    * to the back of its lane. `{ forMs }` also keeps it from being claimed for that long, whatever arrives meanwhile
-   * (it may be claimed up to one sweep later, and not as `recovered`).
+   * (it may be claimed up to one sweep later, and not as `recovered`). With `untilInput`, an append that is
+   * stored after this commit, or a due alarm, ends the rest at once and puts the mailbox at the front of its lane.
    */
-  readonly release?: 'if-idle' | 'now' | { readonly forMs: number }
+  readonly release?: 'if-idle' | 'now' | { readonly forMs: number; readonly untilInput?: boolean }
+  /** How long the lease lasts after this commit, in place of the default. It does not carry over to the next commit. */
+  readonly leaseMs?: number
 }
 
 export type CommitResult =
@@ -135,6 +144,8 @@ export interface Backlog {
 export interface StoreConnection {
   /** Entries for one mailbox are stored in the order given. Resolves once they are durable. */
   append(appends: readonly Append[]): Promise<AppendResult[]>
+  /** Forgets an append's text id, so that it takes no space and can be used again. */
+  forget(mailbox: string, id: string): Promise<void>
   /**
    * Leases up to `limit` mailboxes with work, longest waiting first. It also turns due alarms into entries, each
    * exactly once; while both wait, alarms and other mailboxes share the limit about evenly. Fewer claims than `limit`
@@ -159,6 +170,8 @@ export interface StoreConnection {
   backlog(): Promise<Backlog>
   /** Rejects, within a second or two, while the store is away. */
   ping(): Promise<void>
+  /** The time that all workers agree on, in milliseconds since the epoch: the server's, or else the given clock's. */
+  time(): Promise<number>
   readonly shared: SharedValues
   readonly deadLetters: DeadLetterList
   /** Waits for operations under way. Leaves open a client that the author passed in. */

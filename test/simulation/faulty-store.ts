@@ -28,6 +28,7 @@ function wrap(inner: StoreConnection, line: Line, onWork: (lane: 'chat' | 'task'
   return {
     ...inner,
     append: (appends) => line.step('store.append', () => inner.append(appends)),
+    forget: (mailbox, id) => line.step('store.forget', () => inner.forget(mailbox, id)),
     // One mailbox at a time, or the first worker to ask would get them all.
     async claim(lane) {
       const claimed = await line.step('store.claim', () => inner.claim(lane, 1))
@@ -45,6 +46,7 @@ function wrap(inner: StoreConnection, line: Line, onWork: (lane: 'chat' | 'task'
     outboxLength: (mailbox) => line.step('store.outboxLength', () => inner.outboxLength(mailbox)),
     sweep: () => line.step(undefined, () => inner.sweep()),
     ping: () => line.step(undefined, () => inner.ping()),
+    time: () => line.step(undefined, () => inner.time()),
     shared: {
       ...inner.shared,
       get: (key) => line.step(unlessHeartbeat(key, 'store.get'), () => inner.shared.get(key)),

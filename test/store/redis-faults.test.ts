@@ -150,17 +150,21 @@ test.each([
   expect((await db.contents('1')).inbox).toEqual(['a', 'c'])
 })
 
-test('past maxmemory, appends are refused and commits stay whole', async () => {
+test('past maxmemory, intake alone is refused, and commits stay whole', async () => {
   const { server, db } = await start()
   await put(db, '1', 'a', 'b')
   await server.call('CONFIG', 'SET', 'maxmemory', 1)
   const { lease } = await claimOne(db)
-  const refused = [{ mailbox: '1', entry: 'c', id: 'c' }]
+  const refused = [{ mailbox: '1', entry: 'c', id: 'c', limit: Number.POSITIVE_INFINITY }]
   const change = { records: mapOf({ s: 'x', t: 'y' }), alarms: mapOf({ s: START + 1 }), outbox: ['reply'] }
   await Promise.all([db.commit(lease, change), expect(db.append(refused)).rejects.toThrow(/OOM.*Raise maxmemory/)])
   await db.commit(lease, { consumed: 1, outbox: ['more'] })
   expect(await db.contents('1')).toEqual({ inbox: ['b'], outbox: ['reply', 'more'], records: change.records })
   expect((await db.backlog()).alarms).toBe(1)
+  expect(await put(db, 'task:1', 'run')).toEqual(['stored'])
+  expect(await db.shared.swap('lock', undefined, 'mine')).toBe('mine')
+  await db.deadLetters.add('d', 'letter', 5)
+  expect(await db.deadLetters.get('d')).toBe('letter')
   await server.call('CONFIG', 'SET', 'maxmemory', 0)
   expect(await db.append(refused)).toEqual(['stored'])
 })

@@ -34,9 +34,11 @@ export async function append(shards: readonly Shard[], appends: readonly Append[
 }
 
 function encode({ mailbox, entry, id, limit }: Append, args: string[]): void {
-  const bound = limit !== undefined && Number.isFinite(limit) ? String(limit) : ''
-  if (typeof id === 'string') {
-    args.push(mailbox, entry, '', id, bound)
+  const bound = limit === undefined ? '' : String(Number.isFinite(limit) ? limit : Number.MAX_SAFE_INTEGER)
+  if (id === undefined) {
+    args.push(mailbox, entry, 'none', '', bound)
+  } else if (typeof id === 'string') {
+    args.push(mailbox, entry, 'text', id, bound)
   } else {
     const bucket = Math.floor(id / BUCKET_SIZE)
     args.push(mailbox, entry, String(bucket), String(id - bucket * BUCKET_SIZE), bound)

@@ -11,7 +11,7 @@ const PLAIN_RESULTS: readonly CommitResult[] = [
 
 /** Positions among the arguments of commit.lua. */
 const NEXT_TOKEN = 2
-const FIRST_STEP = 7
+const FIRST_STEP = 8
 
 type Reply = 0 | 1 | 2 | [entries: string[], outbox: string[]]
 
@@ -29,6 +29,7 @@ export function commit(shard: Shard, lease: RedisLease, change: Commit): Promise
       encodeRelease(change.release),
       encodePosition(change.readInboxFrom),
       encodePosition(change.readOutboxFrom),
+      change.leaseMs === undefined ? '' : encodeDuration(change.leaseMs, 'leaseMs'),
     ]
     const onlyRecord = encodeSteps(lease, change, args)
     // Even a read moves the token on: a failover may take back the entries that it saw.
@@ -67,8 +68,12 @@ const isSameCommit = (one: readonly string[], other: readonly string[]): boolean
 const encodePosition = (from: number | undefined): string =>
   from === undefined ? '' : wholeNumber(from, 'The position to read from')
 
+const encodeDuration = (ms: number, what: string): string => wholeNumber(Math.ceil(Math.max(0, ms)), what)
+
 const encodeRelease = (release: Commit['release']): string =>
-  typeof release === 'object' ? wholeNumber(Math.ceil(Math.max(0, release.forMs)), 'forMs') : (release ?? '')
+  typeof release === 'object'
+    ? encodeDuration(release.forMs, 'forMs') + (release.untilInput ? 'u' : '')
+    : (release ?? '')
 
 /** Returns the lease's `onlyRecord` as it will be. */
 function encodeSteps(lease: RedisLease, change: Commit, args: string[]): RedisLease['onlyRecord'] {

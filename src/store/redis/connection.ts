@@ -32,6 +32,11 @@ export function connect(link: Link, shards: readonly Shard[], lanes: Lanes, onCl
 
   return {
     append: (appends) => track(() => append(shards, appends)),
+
+    async forget(mailbox, id) {
+      await shardFor(mailbox).run('forget', mailbox, id)
+    },
+
     claim: (lane, limit) => track(() => lanes.claim(lane, limit)),
 
     commit(given, change) {
@@ -90,6 +95,7 @@ export function connect(link: Link, shards: readonly Shard[], lanes: Lanes, onCl
       })
     },
 
+    time: () => first.run('time'),
     shared: sharedValues(shards),
     deadLetters: deadLetterList(first),
 

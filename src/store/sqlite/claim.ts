@@ -1,7 +1,7 @@
 import { ALARM_PREFIX, type Claim, type Claimed, EAGER_RECORDS, type Lane } from '../contract.ts'
 import type { Scope } from './database.ts'
 import { newToken, type SqliteLease } from './lease.ts'
-import { lengthOf, load, type Mailbox, move, peek, put } from './mailbox.ts'
+import { lengthOf, load, type Mailbox, move, peek, put, restsUntilInput } from './mailbox.ts'
 import { deleteAlarm, readRecords } from './records.ts'
 import { listOf } from './sql.ts'
 
@@ -32,12 +32,12 @@ export function nextAlarmAt({ sql, bot }: Scope, lane: Lane): number | undefined
   return sql.number('SELECT min(due) FROM alarms WHERE bot = ? AND lane = ?', [bot, lane])
 }
 
-/** Holds the mailboxes that were idle, and returns them. */
+/** Holds the mailboxes that were idle or rested until input, and returns them. */
 function fireAlarms(scope: Scope, lane: Lane, limit: number, token: string): Mailbox[] {
   const woken: Mailbox[] = []
   for (const [name, key] of scope.sql.json<[string, string]>(DUE, [scope.bot, lane, scope.clock.now(), limit])) {
     const mailbox = load(scope, name)
-    if (mailbox.status === 'idle') {
+    if (mailbox.status === 'idle' || restsUntilInput(mailbox)) {
       hold(scope, mailbox, token)
       woken.push(mailbox)
     }

@@ -1,7 +1,7 @@
 import type { Commit, CommitResult } from '../contract.ts'
 import type { Scope } from './database.ts'
 import type { SqliteLease } from './lease.ts'
-import { hasWork, lengthOf, load, type Mailbox, move, peek, put, removeHead, renew, settle } from './mailbox.ts'
+import { hasWork, lengthOf, load, type Mailbox, peek, put, removeHead, renew, rest, settle } from './mailbox.ts'
 import { deleteAlarm, setAlarm, writeRecord } from './records.ts'
 
 export function commit(scope: Scope, lease: SqliteLease, change: Commit, nextToken: string): CommitResult {
@@ -11,14 +11,14 @@ export function commit(scope: Scope, lease: SqliteLease, change: Commit, nextTok
 
   const { release, readInboxFrom, readOutboxFrom } = change
   if (typeof release === 'object') {
-    move(scope, mailbox, 'resting', scope.clock.now() + release.forMs)
+    rest(scope, mailbox, release.forMs, release.untilInput === true)
     return { status: 'released' }
   }
   if (release === 'now' || (release === 'if-idle' && !hasWork(mailbox))) {
     settle(scope, mailbox, 'back')
     return { status: 'released' }
   }
-  renew(scope, mailbox, nextToken)
+  renew(scope, mailbox, nextToken, change.leaseMs ?? scope.leaseMs)
   return {
     status: 'held',
     entries: readInboxFrom === undefined ? [] : peek(scope, mailbox, mailbox.inbox, readInboxFrom),

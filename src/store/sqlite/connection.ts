@@ -1,5 +1,5 @@
 import { type Commit, type Lane, laneOf, type StoreConnection, type StoreSettings } from '../contract.ts'
-import { append } from './append.ts'
+import { append, forget } from './append.ts'
 import { claim, nextAlarmAt } from './claim.ts'
 import { changesData, commit } from './commit.ts'
 import type { Database, Listener, Run, Scope } from './database.ts'
@@ -41,6 +41,7 @@ export function connect(database: Database, settings: StoreSettings, onClose: ()
 
   return {
     append: (appends) => run(WRITE, () => append(scope, appends)),
+    forget: (mailbox, id) => run(WRITE, () => forget(scope, mailbox, id)),
 
     claim(lane, limit) {
       alarmsGetOddOne[lane] = !alarmsGetOddOne[lane]
@@ -91,6 +92,7 @@ export function connect(database: Database, settings: StoreSettings, onClose: ()
     backlog: () => run(READ, () => backlog(scope)),
     // Takes the write lock, since a file that stays locked is as good as away.
     ping: () => run(LEASE, () => {}),
+    time: async () => clock.now(),
     shared: sharedValues(scope, run),
     deadLetters: deadLetterList(scope, run),
 

@@ -18,6 +18,7 @@ export interface Mailbox {
   /** Undefined while it has no row, and so no queues. */
   id: number | undefined
   status: Status
+  /** The lease's while it is held. Otherwise it may be a mark that qualifies the status. */
   token: string
   expires: number
   readonly inbox: Queue
@@ -25,6 +26,8 @@ export interface Mailbox {
   paused: boolean
   recovered: boolean
 }
+
+const UNTIL_INPUT = 'until input'
 
 const INBOX = 0
 const OUTBOX = 1
@@ -71,7 +74,7 @@ export function load({ sql, rows, bot }: Scope, name: string): Mailbox {
 }
 
 /** Writes a mailbox that stays held. */
-export function renew({ sql, clock, leaseMs }: Scope, mailbox: Mailbox, token: string): void {
+export function renew({ sql, clock }: Scope, mailbox: Mailbox, token: string, leaseMs: number): void {
   mailbox.token = token
   mailbox.expires = clock.now() + leaseMs
   sql.run(RENEW, [token, mailbox.expires, Number(mailbox.paused), mailbox.id as number])
@@ -93,6 +96,13 @@ export function enqueue(scope: Scope, mailbox: Mailbox, place: 'back' | 'front')
   move(scope, mailbox, lane, scope.sql.number(place === 'back' ? BACK_RANK : FRONT_RANK, [scope.bot, lane]))
   scope.wake(lane)
 }
+
+export function rest(scope: Scope, mailbox: Mailbox, forMs: number, untilInput: boolean): void {
+  mailbox.token = untilInput ? UNTIL_INPUT : ''
+  move(scope, mailbox, 'resting', scope.clock.now() + forMs)
+}
+
+export const restsUntilInput = ({ status, token }: Mailbox): boolean => status === 'resting' && token === UNTIL_INPUT
 
 /** Removes the row, and whatever is left in its queues. */
 export function drop(scope: Scope, mailbox: Mailbox): void {

@@ -31,6 +31,22 @@ export function claims({ store, sharded }: Subject): void {
       expect(results).toEqual(['stored', 'stored', 'stored', 'stored', 'duplicate'])
     })
 
+    test('with no id, stores each repeat, within the limit', async () => {
+      const { db } = await start(store())
+      const entry = { mailbox: '1', entry: 'x', limit: 2 }
+      expect(await db.append([entry, entry, entry])).toEqual(['stored', 'stored', 'full'])
+      expect((await claimOne(db)).entries).toEqual(['x', 'x'])
+    })
+
+    test('takes an id again once it is forgotten, and no other', async () => {
+      const { db } = await start(store())
+      const to = (mailbox: string, id: string) => ({ mailbox, entry: 'x', id })
+      const appends = [to('1', 'a'), to('1', 'b'), to('2', 'a')]
+      await db.append(appends)
+      await Promise.all([db.forget('1', 'a'), db.forget('1', 'unknown')])
+      expect(await db.append(appends)).toEqual(['stored', 'duplicate', 'duplicate'])
+    })
+
     test.each([3, 'three'])('refuses past the limit, and forgets the refused id %s', async (id) => {
       const { db } = await start(store())
       const entry = (key: number | string) => ({ mailbox: '1', entry: String(key), id: key, limit: 2 })

@@ -1,15 +1,13 @@
--- Turns due alarms into entries. Returns the mailboxes that were idle: they are marked as waiting, and in no lane.
+-- Turns due alarms into entries. Returns the mailboxes that this woke: they are marked as waiting, and in no lane.
 local function fireAlarms(lane, clock, limit)
-  local idle = {}
+  local alarmed = {}
   local due = call('ZRANGEBYSCORE', ALARMS .. lane, '-inf', clock, 'LIMIT', '0', limit)
   if #due > 0 then call('ZREMRANGEBYRANK', ALARMS .. lane, '0', #due - 1) end
   for _, alarm in ipairs(due) do
     local mailbox, key = splitRecord(alarm)
-    if call('RPUSH', INBOX .. mailbox, ALARM_PREFIX .. key) == 1 and leaveIdle(mailbox) then
-      idle[#idle + 1] = mailbox
-    end
+    if wake(mailbox, call('RPUSH', INBOX .. mailbox, ALARM_PREFIX .. key)) then alarmed[#alarmed + 1] = mailbox end
   end
-  return idle
+  return alarmed
 end
 
 local LAST_OF_BATCH, ONE_RECORD_TOO_MANY = tostring(BATCH_SIZE - 1), tostring(EAGER_RECORDS + 1)

@@ -35,8 +35,8 @@ local function readQueue(queue, mailbox, from)
 end
 
 --[[
-Arguments: mailbox, token, next token, the outbox mode afterwards, release ('', 'if-idle', 'now' or ms),
-           inbox position and outbox position to read from ('' for none), steps…
+Arguments: mailbox, token, next token, the outbox mode afterwards, release ('', 'if-idle', 'now', '<ms>' or '<ms>u'),
+           inbox position and outbox position to read from ('' for none), the lease in ms ('' for the default), steps…
 Steps:     consumed n | prepend entry | write key value | delete key | only "<key>\t<value>" | alarm key time |
            cancel key | sent n | outbox item
 Returns:   0 lost, 1 released, 2 held, or { entries, outbox } for held with something read
@@ -45,17 +45,19 @@ Each commit moves the token on. A store that has the next token has applied this
 has given the mailbox to someone else, or has lost commits in a failover.
 ]]
 function operations.commit(first, last)
-  local mailbox, token, nextToken, outboxMode, release, inboxFrom, outboxFrom = unpack(ARGS, first, first + 6)
-  local _, storedToken = leaseOf(mailbox)
+  local mailbox, token, nextToken, outboxMode, release, inboxFrom, outboxFrom, leaseMs = unpack(ARGS, first, first + 7)
+  local _, storedToken, storedDeadline = leaseOf(mailbox)
   if storedToken == token then
-    applySteps(mailbox, first + 7, last)
+    applySteps(mailbox, first + 8, last)
   elseif storedToken ~= nextToken then
     return 0
   end
 
   if release == '' or release == 'if-idle' and hasWork(mailbox, outboxMode) then
-    -- The deadline in `held` stays behind. A sweep that comes upon it looks here first.
-    call('SET', STATE .. mailbox, 'h' .. outboxMode .. nextToken .. ' ' .. leaseDeadline)
+    local deadline = leaseMs == '' and leaseDeadline or string.format('%.0f', now + leaseMs)
+    call('SET', STATE .. mailbox, 'h' .. outboxMode .. nextToken .. ' ' .. deadline)
+    -- The time in `held` may stay behind, since a sweep that comes upon it looks here first. It must not be later.
+    if tonumber(deadline) < tonumber(storedDeadline) then call('ZADD', HELD, deadline, mailbox) end
     local entries, outbox = readQueue(INBOX, mailbox, inboxFrom), readQueue(OUTBOX, mailbox, outboxFrom)
     return (entries[1] or outbox[1]) and { entries, outbox } or 2
   end
@@ -66,8 +68,9 @@ function operations.commit(first, last)
   elseif release == 'now' then
     settle(mailbox, outboxMode, 'w', 'RPUSH')
   else
-    call('SET', STATE .. mailbox, 'z' .. outboxMode)
-    call('ZADD', RESTING, now + release, mailbox)
+    local restMs, untilInput = string.match(release, '^(%d+)(u?)$')
+    call('SET', STATE .. mailbox, 'z' .. outboxMode .. untilInput)
+    call('ZADD', RESTING, now + restMs, mailbox)
   end
   return 1
 end

@@ -41,6 +41,10 @@ end
 
 function operations.ping() end
 
+function operations.time()
+  return now
+end
+
 --[[
 Arguments: cursor, pattern, '1' to read the value of each key too
 Returns:   the server's run id (a cursor means nothing to another), the next cursor, and for each key

@@ -15,7 +15,7 @@ Keys of a mailbox:
   o:<mailbox>  list: the outbox
   r:<mailbox>  the records (see records.lua)
   s:<mailbox>  string: the state, absent for an idle mailbox. A status, an outbox mode, and for a held mailbox
-               "<token> <deadline>".
+               "<token> <deadline>". A resting one has "u" there if input ends its rest.
                status       w waiting, r waiting after its lease ran out, h held, z resting, i idle
                outbox mode  - empty, o to be sent, p paused
 Keys of the shard:
@@ -74,11 +74,18 @@ local function enqueue(mailbox, push)
   woken[lane] = call(push, READY .. lane, mailbox) == 1 or woken[lane] or false
 end
 
--- Marks a mailbox as waiting if it is idle, and says whether it was.
-local function leaveIdle(mailbox)
+-- For a mailbox whose inbox has just grown to `length`. If it was idle, or rested until input, this marks it as
+-- waiting and returns the command that puts it at its end of the lane.
+local function wake(mailbox, length)
   local key = STATE .. mailbox
-  if call('SET', key, 'w-', 'NX') then return true end
-  return call('GET', key) == 'ip' and call('SET', key, 'wp')
+  if length == 1 and call('SET', key, 'w-', 'NX') then return 'RPUSH' end
+  local state = call('GET', key) or ''
+  if state == 'ip' then return call('SET', key, 'wp') and 'RPUSH' end
+  local outboxMode = string.match(state, '^z(.)u$')
+  if not outboxMode then return end
+  call('ZREM', RESTING, mailbox)
+  call('SET', key, 'w' .. outboxMode)
+  return 'LPUSH'
 end
 
 local function hasWork(mailbox, outboxMode)
