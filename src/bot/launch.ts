@@ -3,7 +3,7 @@ import type { Update, UserFromGetMe } from 'grammy/types'
 import type { AnyStateMachine } from 'xstate'
 import { type Clock, sleep, systemClock } from '../clock.ts'
 import { locate } from '../intake/locate.ts'
-import { MailboxFullError } from '../intake/receive.ts'
+import { checkUpdateSize, MailboxFullError } from '../intake/receive.ts'
 import { createDoor, type Door } from '../intake/webhook/door.ts'
 import type { Reporter } from '../observe/reporter.ts'
 import type { Observer } from '../observe/reports.ts'
@@ -119,6 +119,7 @@ export class Launch implements PluginHost {
 
   /** False for a duplicate. */
   async receive(update: Update): Promise<boolean> {
+    checkUpdateSize(update, this.station.settings.webhook?.maxBodyBytes)
     const [result] = await this.station.receive([update], 'throw')
     if (this.station.settings.webhook?.shortLived) await this.workOff(locate(update).mailbox)
     return result === 'stored'
@@ -163,10 +164,10 @@ export class Launch implements PluginHost {
     const { settings, reporter, telegram, translator } = station
     const routes = this.#definition.routes()
     routes.seal()
-    const { store, cells, bury } = await station.office()
+    const { store, cells, deadLetters, buttonKeys } = await station.office()
     const me = await station.identify()
     station.runtime = new Runtime({
-      ...{ store, cells, bury, clock, reporter, telegram, translator, me, routes },
+      ...{ store, cells, deadLetters, clock, reporter, telegram, translator, me, routes, buttonKeys },
       flows: routes.flows,
       jobs: this.#definition.jobs,
       services: settings.services,

@@ -30,6 +30,8 @@ export interface WebhookOptions {
 export interface BotOptions<Services = unknown> extends RoutingOptions<Services> {
   /** From @BotFather. It is needed only once the bot starts, so a test can import the bot without it. */
   readonly token: string | undefined
+  /** Signs the buttons of handlers, so that they outlive a change of token. 16 characters or more. Default: the token. */
+  readonly buttonSecret?: string
   /** Default: `sqliteStore('statechat.sqlite')`. */
   readonly store?: Store
   /** Database clients and the like, for handlers and tasks. They are never stored. */
@@ -59,7 +61,11 @@ export interface BotOptions<Services = unknown> extends RoutingOptions<Services>
   readonly limits?: {
     /** Entries waiting in one chat. Default: 10,000. */
     readonly mailbox?: number
-    /** One stored conversation, value or task result. Default: 256 KiB. */
+    /** Calls waiting for a chat while Telegram takes none. Default: 10,000. */
+    readonly outbox?: number
+    /** All that one turn stores. A file given as bytes takes a third more than its size. Default: 48 MiB. */
+    readonly turnBytes?: number
+    /** One stored conversation, value, or task input or result. Default: 256 KiB. */
     readonly snapshotBytes?: number
     /** Default: 30 seconds. */
     readonly turnTime?: Duration

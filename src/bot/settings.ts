@@ -37,6 +37,7 @@ const group = <Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.
   })
 
 const SECRET_FIX = 'Give 1 to 256 of the characters A-Z, a-z, 0-9, _ and -, and keep it secret'
+const BUTTON_SECRET_FIX = 'Give a random text of 16 characters or more, and keep it secret'
 const PORT_FIX = 'Give a port from 1 to 65535'
 
 const webhook = group({
@@ -60,6 +61,7 @@ const webhook = group({
 
 const schema = group({
   token: z.string('Give the text that @BotFather sent').trim().optional(),
+  buttonSecret: z.string(BUTTON_SECRET_FIX).min(16, BUTTON_SECRET_FIX).optional(),
   store: has<BotOptions['store']>(OPEN, "Give sqliteStore(path), or redisStore(url) from 'statechat/redis'").optional(),
   services: z.unknown().optional(),
   languages: has<BotOptions['languages']>(
@@ -77,6 +79,8 @@ const schema = group({
   concurrency: group({ turns: count(256), tasks: count(256), sends: count(512) }).prefault({}),
   limits: group({
     mailbox: count(10_000),
+    outbox: count(10_000),
+    turnBytes: count(48 * 1024 * 1024),
     snapshotBytes: count(256 * 1024),
     turnTime: duration.prefault('30s'),
     deadLetters: count(10_000),

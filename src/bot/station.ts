@@ -3,7 +3,7 @@ import type { Update, UserFromGetMe } from 'grammy/types'
 import { pino } from 'pino'
 import { type Clock, sleep } from '../clock.ts'
 import { appendOf, MailboxFullError } from '../intake/receive.ts'
-import { burier } from '../mailbox/dead-letters.ts'
+import { DeadLetterQueue } from '../mailbox/dead-letters.ts'
 import { Cells } from '../mailbox/shared-values.ts'
 import type { Translate } from '../message/outgoing.ts'
 import { Reporter } from '../observe/reporter.ts'
@@ -123,7 +123,7 @@ export class Station {
       if (results[index] !== 'full') continue
       const error = new MailboxFullError(mailbox, limit)
       if (whenFull === 'throw') throw error
-      burials.push(office.bury({ kind: 'overflow', mailbox, entry, error }))
+      burials.push(office.deadLetters.add({ kind: 'overflow', mailbox, entry, error }))
     }
     await Promise.all(burials)
     return results
@@ -136,6 +136,7 @@ export class Station {
 
   async #open(): Promise<Office> {
     const { clock, reporter, settings, telegram, translator } = this
+    const { token = '', buttonSecret } = settings
     const store = await this.#parts.store[OPEN]({
       namespace: this.#namespace,
       clock,
@@ -148,10 +149,12 @@ export class Station {
     return {
       ...{ store, clock, telegram, translator },
       limits: settings.limits,
+      // Buttons that were signed before the secret was given stay good for as long as the token does.
+      buttonKeys: buttonSecret === undefined ? [token] : [buttonSecret, token],
       cells: new Cells(store.shared, clock),
       routes: this.#parts.routes,
       identify: () => this.identify(),
-      bury: burier(store.deadLetters, reporter, () => clock.now(), settings.limits.deadLetters),
+      deadLetters: new DeadLetterQueue(store.deadLetters, reporter, clock, settings.limits.deadLetters),
       post: (appends: readonly Append[]) => this.runtime?.worker.post(appends) ?? store.append(appends),
     }
   }

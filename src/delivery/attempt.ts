@@ -2,7 +2,7 @@ import { GrammyError } from 'grammy'
 import type { Message, Update } from 'grammy/types'
 import { pack } from '../format/codec.ts'
 import { type CallItem, type Entry, sealEntry, sealItem } from '../format/entry.ts'
-import { mailboxOf, SHARED } from '../format/names.ts'
+import { mailboxOf } from '../format/names.ts'
 import type { Changes } from '../mailbox/changes.ts'
 import type { Mailbox } from '../mailbox/mailbox.ts'
 
@@ -11,11 +11,9 @@ import type { Span } from '../observe/tracer.ts'
 import { isAnswer } from '../telegram/client.ts'
 import { classify, type Failure } from '../telegram/errors.ts'
 import type { DeliveryHost } from './host.ts'
+import { linkInvoice, linkPoll } from './links.ts'
 import { messageIdOf, saveMessageId } from './message-names.ts'
 import { count } from './tally.ts'
-
-/** How long answers to a poll, and payments of an invoice, still find their conversation. */
-export const LINK_MS = 30 * 86_400_000
 
 /** What Telegram made of a call. `call` is the one that was made last: the item's own, or its `otherwise`. */
 export type Outcome =
@@ -29,6 +27,7 @@ export function attempt(
   item: CallItem,
   call = item.call,
 ): Promise<Outcome | undefined> {
+  if (item.charges) return linkInvoice(host, item, call).then((linked) => send(host, box, item, linked, linked.payload))
   if (call.target === undefined) return send(host, box, item, call, call.payload)
   return attemptOnNamed(host, box, item, call, call.target)
 }
@@ -133,7 +132,7 @@ export async function conclude(
     const expected = kind === 'blocked' || (kind === 'late' && isAnswer(call.method))
     if (!expected && !(item.counted && outcome.error instanceof GrammyError && outcome.error.error_code === 403)) {
       const entry = sealEntry({ kind: 'send', items: [sealItem(item)] })
-      await host.bury({
+      await host.deadLetters.add({
         kind: 'reply',
         mailbox: box.name,
         entry,
@@ -145,13 +144,7 @@ export async function conclude(
   }
   if (item.counted) return count(box, 'sent', now)
   const [message] = [outcome.result].flat() as (Partial<Message> | undefined)[]
-  if (message?.poll && origin) {
-    await host.cells.set(
-      SHARED.poll(message.poll.id),
-      pack({ address: origin.address, key: origin.key }, 'link'),
-      now + LINK_MS,
-    )
-  }
+  if (message?.poll && origin) await linkPoll(host, item, message.poll.id)
   if (call.saveAs === undefined || !message?.message_id) return undefined
   return saveMessageId(box, origin?.conversation, [call.saveAs, message.message_id], now)
 }

@@ -1,7 +1,8 @@
-import { sleep } from '../clock.ts'
+import { monotonic, sleep } from '../clock.ts'
 import { type CallItem, type OutboxItem, sealEntry } from '../format/entry.ts'
 import { unseal } from '../format/envelope.ts'
 import { RECORD } from '../format/names.ts'
+import type { BackOff } from '../format/timed.ts'
 import { Strand } from '../mailbox/activity.ts'
 import { Changes } from '../mailbox/changes.ts'
 import { type Mailbox, STORE_RETRY_MS } from '../mailbox/mailbox.ts'
@@ -10,6 +11,7 @@ import { isAnswer } from '../telegram/client.ts'
 import { backoffMs, retryDelayMs } from '../telegram/errors.ts'
 import { retryAnswer } from './answers.ts'
 import { attempt, conclude, hasConsequences, type Outcome } from './attempt.ts'
+import { announceBackOff, passBarrier, reachBarriers } from './barriers.ts'
 import type { DeliveryHost } from './host.ts'
 import { forgetMessageIds } from './message-names.ts'
 
@@ -17,12 +19,6 @@ const LONGEST_BACKOFF_MS = 30_000
 const GIVE_UP_MS = 24 * 3_600_000
 /** An outbox this slow or this long would make a query's answer late. */
 const STALLED = { ms: 1000, items: 16 }
-
-/** How the call at the head of the outbox has fared. */
-interface Failures {
-  readonly count: number
-  readonly since: number
-}
 
 export interface CourierOwner {
   /** Asked before each call. */
@@ -41,7 +37,7 @@ export class Courier {
   readonly #owner: CourierOwner
   readonly #strand: Strand
   #running = false
-  #failures: Failures | undefined
+  #failures: BackOff | undefined
   #callStartedAt = 0
 
   constructor(host: DeliveryHost, box: Mailbox, owner: CourierOwner) {
@@ -56,7 +52,7 @@ export class Courier {
   }
 
   get stalled(): boolean {
-    const slow = this.#running && this.#host.clock.now() - this.#callStartedAt > STALLED.ms
+    const slow = this.#running && monotonic(this.#host.clock) - this.#callStartedAt > STALLED.ms
     return slow || this.#box.outboxPaused || this.#box.outboxLength > STALLED.items
   }
 
@@ -80,7 +76,7 @@ export class Courier {
   /** Ends the back-off if its time has come. Otherwise gives the milliseconds left. */
   async resume(): Promise<number | undefined> {
     const box = this.#box
-    const backoff = await box.read<Failures | undefined>(RECORD.backoff)
+    const backoff = await box.read<BackOff | undefined>(RECORD.backoff)
     const leftMs = (backoff?.due ?? 0) - this.#host.clock.now()
     if (leftMs > 0) return leftMs
     if (!box.outboxPaused) return undefined
@@ -101,7 +97,7 @@ export class Courier {
       // The removal of the call before must be stored first, or a crash could repeat two.
       if (box.sentUnconfirmed) await box.flush()
       if (!this.#canSend()) return
-      this.#callStartedAt = this.#host.clock.now()
+      this.#callStartedAt = monotonic(this.#host.clock)
       await this.#deliver(box.outbox[0] as string)
       this.sent++
       if (box.outbox.length === 0) return
@@ -116,13 +112,14 @@ export class Courier {
       item = unseal(text)
     } catch (error) {
       const entry = sealEntry({ kind: 'send', items: [text] })
-      await this.#insist(() => host.bury({ kind: 'corrupt', mailbox: box.name, entry, error }))
+      await this.#insist(() => host.deadLetters.add({ kind: 'corrupt', mailbox: box.name, entry, error }))
       return box.markSent()
     }
     if ('forget' in item) {
       box.apply(forgetMessageIds(item.forget))
       return box.markSent()
     }
+    if (item.after && !(await this.#insist(() => passBarrier(host, box, this.#strand, item)))) return box.markSent()
     const outcome = await this.#insist(() => attempt(host, box, item))
     if (outcome?.failure && isAnswer(item.call.method) && retryDelayMs(outcome.failure, 1, 0) !== undefined) {
       retryAnswer(host, box.name, item.call, outcome.error)
@@ -130,6 +127,7 @@ export class Courier {
     }
     if (!outcome || (outcome.failure && (await this.#putOff(item, outcome)))) return
     const changes = hasConsequences(item, outcome) && (await this.#insist(() => conclude(host, box, item, outcome)))
+    if (item.awaitedBy) await this.#insist(() => reachBarriers(host, item))
     if (changes) box.apply(changes)
     this.#failures = undefined
     box.markSent()
@@ -140,7 +138,7 @@ export class Courier {
     const host = this.#host
     const box = this.#box
     const now = host.clock.now()
-    const failures = { count: (this.#failures?.count ?? 0) + 1, since: this.#failures?.since ?? now }
+    const failures = { ...this.#failures, count: (this.#failures?.count ?? 0) + 1, since: this.#failures?.since ?? now }
     if (now - failures.since > GIVE_UP_MS) return false
     let waitMs = retryDelayMs(failure, failures.count, LONGEST_BACKOFF_MS)
     if (failure.kind === 'upgraded' && String(call.payload.chat_id) === String(box.chat?.chatId)) {
@@ -157,6 +155,7 @@ export class Courier {
     })
     box.apply(new Changes().put(RECORD.backoff, { value: failures, due: now + waitMs }))
     box.pauseOutbox(true)
+    await this.#insist(() => announceBackOff(host, box))
     return true
   }
 

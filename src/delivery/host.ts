@@ -1,5 +1,5 @@
 import type { UserFromGetMe } from 'grammy/types'
-import type { Bury } from '../mailbox/dead-letters.ts'
+import type { DeadLetterQueue } from '../mailbox/dead-letters.ts'
 import type { MailboxHost } from '../mailbox/mailbox.ts'
 import type { Cells } from '../mailbox/shared-values.ts'
 import type { Slots } from '../mailbox/slots.ts'
@@ -14,7 +14,7 @@ export interface DeliveryHost extends MailboxHost {
   readonly cells: Cells
   readonly reporter: Reporter
   readonly sendSlots: Slots
-  readonly bury: Bury
+  readonly deadLetters: DeadLetterQueue
   /** Aborts when the worker has stopped. */
   readonly over: AbortSignal
   /** Appends to other mailboxes. Throws `StoreAway`. */

@@ -5,12 +5,16 @@ import type { Append } from '../store/contract.ts'
 import type { Packed } from './codec.ts'
 import { seal } from './envelope.ts'
 import { shortId } from './ids.ts'
+import type { StoredLetter } from './letter.ts'
 
 /** A conversation and the address that it answers to. */
 export interface ConversationRef {
   readonly address: Address
   readonly key: string
 }
+
+/** The conversation with this id, a handler, something that the runtime never saw, or none that may still take it. */
+export type SentBy = { readonly conversation: string } | 'handler' | 'unknown' | 'nobody'
 
 export interface UpdateEntry {
   readonly kind: 'update'
@@ -22,6 +26,8 @@ export interface UpdateEntry {
   /** An update with no chat, passed on to where its invoice or poll was sent. */
   readonly address?: Address
   readonly key?: string
+  /** Who sent that invoice or poll, once that has been looked up. */
+  readonly sentBy?: SentBy
   /** The span that it came from. */
   readonly trace?: string
   /** Its query has had its answer. */
@@ -85,6 +91,7 @@ export interface EffectsEntry {
   readonly unlocks: readonly Unlock[]
   /** Answers to queries, which cannot wait for a blocked outbox. */
   readonly answers: readonly OutgoingCall[]
+  readonly letters?: readonly StoredLetter[]
 }
 
 /** The first entry of a task's mailbox. */
@@ -122,6 +129,7 @@ export type Entry =
   /** A timer's event whose turn failed, as a dead letter keeps it. */
   | (ConversationRef & {
       readonly kind: 'timer'
+      readonly conversation?: string
       readonly due: number
       readonly target: readonly string[]
       readonly event: Packed
@@ -160,6 +168,13 @@ const EFFECTS_START = seal({ kind: 'effects' }).slice(0, -2)
 
 export const isEffects = (entry: string | undefined): boolean => entry?.startsWith(EFFECTS_START) ?? false
 
+/** Where calls wait for `count` earlier ones. It is kept among the shared values until `until`. */
+export interface Barrier {
+  readonly id: string
+  readonly count: number
+  readonly until: number
+}
+
 export interface CallItem {
   readonly call: OutgoingCall
   /** When it was to be sent. */
@@ -177,9 +192,19 @@ export interface CallItem {
   readonly quiet?: true
   /** The last call for a recipient of a broadcast, whose outcome is counted. */
   readonly counted?: true
+  /** An invoice or paid media, whose payments must find the way back. */
+  readonly charges?: true
+  /** Calls of its turn in other chats wait for it: their barrier, and its own place among those that they wait for. */
+  readonly awaitedBy?: readonly (Barrier & { readonly index: number })[]
+  /** It waits for calls of its turn in other chats. `index` is its place among the calls that wait there. */
+  readonly after?: Barrier & { readonly index: number; readonly mailboxes: readonly string[] }
 }
 
 /** What an outbox holds: a call, or the note that a conversation's message names are no longer needed. */
 export type OutboxItem = CallItem | { readonly forget: string }
 
 export const sealItem: (item: OutboxItem) => string = seal
+
+const FORGET_START = sealItem({ forget: '' }).slice(0, -3)
+
+export const isForget = (item: string): boolean => item.startsWith(FORGET_START)

@@ -1,6 +1,6 @@
 import type { Address } from '../address.ts'
 import { TASK_MAILBOX_PREFIX } from '../store/contract.ts'
-import { fromKeyPart, keyPart } from './ids.ts'
+import { digest, fromKeyPart, keyPart } from './ids.ts'
 
 /** A chat's mailbox is its id. A business chat is not the bot's own chat with that id, so it adds the connection. */
 export const mailboxOf = ({ chatId, businessConnectionId }: Address): string =>
@@ -80,9 +80,12 @@ export const SHARED = {
   /** What authors and routing keep. */
   data: (key: string): string => `data:${keyPart(key)}`,
   acquittal: (id: string): string => `acquittal:${id}`,
+  barrier: (id: string): string => `barrier:${id}`,
   broadcast: (id: string): string => `broadcast:${keyPart(id)}`,
   button: (id: string): string => `button:${id}`,
   poll: (pollId: string): string => `poll:${keyPart(pollId)}`,
-  /** With a user, the last invoice meant for them; without, the last one sent to any group. */
+  /** With a user, the invoice in their private chat; without, one that anybody may pay. */
   invoice: (payload: string, userId?: number): string => `invoice:${userId ?? ''}:${keyPart(payload)}`,
+  /** Some private chat has an invoice with this payload. */
+  privateInvoices: (payload: string): string => `invoiced:${digest(payload, 16)}`,
 } as const

@@ -8,6 +8,14 @@ export interface Timed<Value> {
   readonly due?: number
 }
 
+/** How the call at the head of an outbox has fared. */
+export interface BackOff {
+  readonly count: number
+  readonly since: number
+  /** Queued behind it meanwhile. */
+  readonly bytes?: number
+}
+
 /** When the alarm of any record is due. */
 export function alarmOf(key: string, record: string): number | undefined {
   if (!isConversationKey(key)) return unsealOrSkip<Timed<unknown>>(record)?.due

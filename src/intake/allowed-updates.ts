@@ -5,7 +5,8 @@ import { childLogicsOf, isMachine, statesIn } from '../chart/structure.ts'
 // Flows, buttons, upgrades of groups and the event `blocked` need these.
 const ALWAYS = ['message', 'callback_query', 'my_chat_member']
 
-function eventsOf(machine: AnyStateMachine, seen = new Set<AnyStateMachine>()): string[] {
+/** The events that a machine and its children have transitions for. */
+export function eventsOf(machine: AnyStateMachine, seen = new Set<AnyStateMachine>()): string[] {
   if (seen.has(machine)) return []
   seen.add(machine)
   const children = [...childLogicsOf(machine).values()].filter(isMachine)

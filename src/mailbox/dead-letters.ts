@@ -1,47 +1,69 @@
+import { randomUUID } from 'node:crypto'
+import type { Clock } from '../clock.ts'
 import { seal } from '../format/envelope.ts'
 import { digest } from '../format/ids.ts'
-import type { ErrorSummary, Reporter } from '../observe/reporter.ts'
-import { ALARM_PREFIX, type DeadLetterList } from '../store/contract.ts'
+import type { DeadLetterKind, StoredLetter } from '../format/letter.ts'
+import type { Reporter } from '../observe/reporter.ts'
+import type { ProblemKind } from '../observe/reports.ts'
+import type { DeadLetterList } from '../store/contract.ts'
 import { StoreAway } from './store-away.ts'
 
-const MESSAGES = {
+const MESSAGES: Readonly<Record<DeadLetterKind, string>> = {
   turn: 'A turn failed and was rolled back',
   reply: 'Telegram refused a reply',
   unhandled: 'No conversation took an event',
   overflow: 'A mailbox is full',
   crash: 'An entry kept killing its worker',
   corrupt: 'A stored entry cannot be read',
-} as const
-
-/** Why something became a dead letter. */
-export type DeadLetterKind = keyof typeof MESSAGES
-
-export interface StoredLetter {
-  readonly id: string
-  readonly kind: DeadLetterKind
-  readonly at: number
-  readonly mailbox: string
-  /** Appending this to the mailbox replays it. */
-  readonly entry: string
-  readonly error: ErrorSummary
 }
 
-export interface Burial extends Pick<StoredLetter, 'kind' | 'mailbox' | 'entry'> {
+export interface LetterDraft extends Pick<StoredLetter, 'kind' | 'mailbox' | 'entry'> {
   readonly error: unknown
   /** For the log. */
   readonly fields?: Record<string, unknown>
+  /** How it is reported, where its kind would not say enough. */
+  readonly problem?: { readonly kind: ProblemKind; readonly message: string }
 }
 
-export type Bury = (burial: Burial) => Promise<void>
+export class DeadLetterQueue {
+  readonly #list: DeadLetterList
+  readonly #reporter: Reporter
+  readonly #clock: Clock
+  readonly #keep: number
 
-export function burier(list: DeadLetterList, reporter: Reporter, now: () => number, keep: number): Bury {
-  return async ({ kind, mailbox, entry, error, fields }) => {
-    const at = now()
-    // An entry is unique, so burying it again after a crash adds nothing. Two replies, or two alarms, may be equal.
-    const salt = kind === 'reply' || entry.startsWith(ALARM_PREFIX) ? Math.random() : ''
-    const id = digest(`${mailbox}\n${entry}${salt}`, 12).replace(/^-/, '_')
-    const letter: StoredLetter = { id, kind, at, mailbox, entry, error: reporter.summarise(error) }
-    await list.add(id, seal(letter), keep).catch(StoreAway.rethrow)
-    reporter.problem(kind, MESSAGES[kind], error, { chat: mailbox, ...fields, deadLetter: id })
+  constructor(list: DeadLetterList, reporter: Reporter, clock: Clock, keep: number) {
+    this.#list = list
+    this.#reporter = reporter
+    this.#clock = clock
+    this.#keep = keep
+  }
+
+  /** Makes a letter and logs it. That of an entry is stored only once the entry's removal has committed. */
+  create(draft: LetterDraft): StoredLetter {
+    const letter = this.#letterOf(draft)
+    this.#report(draft, letter)
+    return letter
+  }
+
+  /** Storing a letter again adds nothing. */
+  store(letter: StoredLetter): Promise<void> {
+    return this.#list.add(letter.id, seal(letter), this.#keep).catch(StoreAway.rethrow)
+  }
+
+  async add(draft: LetterDraft): Promise<void> {
+    const letter = this.#letterOf(draft)
+    await this.store(letter)
+    this.#report(draft, letter)
+  }
+
+  #letterOf({ kind, mailbox, entry, error }: LetterDraft): StoredLetter {
+    // Telegram may send an update that found no room again. Anything else that is equal has failed once more.
+    const id = digest(kind === 'overflow' ? `${mailbox}\n${entry}` : randomUUID(), 12).replace(/^-/, '_')
+    return { id, kind, at: this.#clock.now(), mailbox, entry, error: this.#reporter.summarise(error) }
+  }
+
+  #report({ kind, error, fields, problem }: LetterDraft, { id, mailbox }: StoredLetter): void {
+    const logged = { chat: mailbox, ...fields, deadLetter: id }
+    this.#reporter.problem(problem?.kind ?? kind, problem?.message ?? MESSAGES[kind], error, logged)
   }
 }

@@ -69,12 +69,17 @@ export class Cells {
     await this.change(key, (cell) =>
       cell.lock?.id === lock ? (write ?? { value: cell.value, until: cell.until }) : cell,
     )
+    this.wake(key)
+  }
+
+  /** Tells whoever in this process has waited longest for the value that it has changed. */
+  wake(key: string): void {
     const [first] = this.#waiters.get(key) ?? []
     first?.()
   }
 
-  /** Resolves when this process unlocks the key and the caller is first in line, or after `ms`. */
-  unlocked(key: string, ms: number): Promise<void> {
+  /** Resolves when `wake` finds the caller first in line, or after `ms`. */
+  woken(key: string, ms: number): Promise<void> {
     const waiters = this.#waiters.get(key) ?? new Set()
     this.#waiters.set(key, waiters)
     return new Promise((resolve) => {

@@ -6,12 +6,13 @@ import { type Entry, restamped } from '../format/entry.ts'
 import { keyPart } from '../format/ids.ts'
 import { mailboxOf } from '../format/names.ts'
 import { MailboxFullError } from '../intake/receive.ts'
-import type { Bury } from '../mailbox/dead-letters.ts'
+import type { DeadLetterQueue } from '../mailbox/dead-letters.ts'
 import type { Cells } from '../mailbox/shared-values.ts'
 import type { Translate } from '../message/outgoing.ts'
 import type { CompiledRoutes } from '../routing/index.ts'
 import { checkSize } from '../runtime/turn/data.ts'
-import type { Limits } from '../runtime/worker.ts'
+import { checkBytes } from '../runtime/turn/limits.ts'
+import type { ButtonKeys, Limits } from '../runtime/worker.ts'
 import type { Append, AppendResult, StoreConnection } from '../store/contract.ts'
 import type { Telegram } from '../telegram/client.ts'
 
@@ -22,7 +23,8 @@ export interface Office {
   readonly clock: Clock
   readonly telegram: Telegram
   readonly limits: Limits
-  readonly bury: Bury
+  readonly buttonKeys: ButtonKeys
+  readonly deadLetters: DeadLetterQueue
   routes(): CompiledRoutes
   identify(): Promise<UserFromGetMe>
   translator(locale: string | undefined): Translate
@@ -59,8 +61,8 @@ export async function postTo(
 ): Promise<boolean> {
   const mailbox = mailboxOf(address)
   const text = restamped(entry)
-  if (entry.kind !== 'replies')
-    checkSize(text, entry.kind === 'start' ? 'The input' : 'The event', office.limits.snapshotBytes)
+  if (entry.kind === 'replies') checkBytes([text], 'The replies', office.limits)
+  else checkSize(text, entry.kind === 'start' ? 'The input' : 'The event', office.limits.snapshotBytes)
   const limit = office.limits.mailbox
   const [result] = await office.post([
     { mailbox, entry: text, limit, id: id === undefined ? randomUUID() : `${entry.kind}:${keyPart(String(id))}` },

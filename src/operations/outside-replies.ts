@@ -12,7 +12,7 @@ export async function renderOutside(
   address: Address,
   locale: string | undefined,
 ): Promise<RenderedCall[]> {
-  const { cells, clock, telegram } = office
+  const { cells, clock, buttonKeys } = office
   const kept: [key: string, value: Packed, until: number][] = []
   const draft = {
     keep: (key: string, value: Packed, forMs: number): void => void kept.push([key, value, clock.now() + forMs]),
@@ -22,7 +22,7 @@ export async function renderOutside(
     update: undefined,
     botUsername: (await office.identify()).username,
     translate: office.translator(locale),
-    offer: (buttons) => buttons.map((button) => signedData(telegram.api.token, draft, button)),
+    offer: (buttons) => buttons.map((button) => signedData(buttonKeys, draft, button)),
   })
   await Promise.all(kept.map((cell) => cells.set(...cell)))
   return calls

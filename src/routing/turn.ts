@@ -66,6 +66,10 @@ export interface Turn {
   route: string | undefined
   /** Routing's own. A `WeakMap` would keep each turn alive until V8's next full collection, which slows all turns. */
   passage?: object
+  /** Set by routing when no conversation or handler ran: it went to the fallbacks, or an aspect stopped it. */
+  unhandled: 'unmatched' | 'stopped' | undefined
+  /** Called when no handler took the update, before the fallbacks. True when a conversation has taken it after all. */
+  readonly lastOffer: (() => Promise<boolean> | boolean) | undefined
   /** The flow that the turn last sent an event to or started. */
   readonly flow: string | undefined
   /** The sender's conversations, narrowest scope first: at most one for each scope. Follows the turn's changes. */

@@ -26,7 +26,7 @@ export type RuntimeParts = Pick<
   Worker,
   | 'store'
   | 'cells'
-  | 'bury'
+  | 'deadLetters'
   | 'clock'
   | 'telegram'
   | 'reporter'
@@ -35,6 +35,7 @@ export type RuntimeParts = Pick<
   | 'flows'
   | 'jobs'
   | 'services'
+  | 'buttonKeys'
   | 'limits'
   | 'translator'
   | 'interceptTask'

@@ -8,10 +8,14 @@ import type { Routes, Turn } from '../routing/turn.ts'
 
 export interface Limits {
   readonly mailbox: number
+  readonly outbox: number
   readonly snapshotBytes: number
+  readonly turnBytes: number
   /** In milliseconds. */
   readonly turnTime: number
 }
+
+export type ButtonKeys = readonly [string, ...string[]]
 
 /** Stands between the runtime and each attempt at a task, so that a test can replace or hold it. */
 export type TaskInterceptor = (attempt: {
@@ -41,6 +45,8 @@ export interface Worker extends DeliveryHost {
   readonly sharedScopes: readonly Scope[]
   readonly jobs: ReadonlyMap<string, Job>
   readonly services: unknown
+  /** The first signs buttons, and each is accepted. */
+  readonly buttonKeys: ButtonKeys
   readonly limits: Limits
 
   readonly turnSlots: Slots

@@ -20,11 +20,12 @@ export function createDispatcher(plan: Plan): Routes {
   const wrapped = new Set([...plan.flows].filter(([, flow]) => flow.wrappers.length > 0).map(([id]) => id))
   const isWrapped = (turn: Turn): boolean => wrapped.size > 0 && wrapped.has(turn.taker()?.flow ?? '')
 
-  async function pass(turn: Turn, work: (passage: Passage) => Promise<unknown>): Promise<void> {
+  // biome-ignore lint/suspicious/noConfusingVoidType: work that routes nothing returns nothing
+  async function pass(turn: Turn, work: (passage: Passage) => Promise<Ending | void>): Promise<void> {
     const passage = new Passage(plan, turn)
     turn.passage = passage
     try {
-      await work(passage)
+      if ((await work(passage))?.status === 'stopped') turn.unhandled = 'stopped'
     } catch (error) {
       // A request to run again outranks the error, which may only be its consequence.
       await passage.finish().catch((fatal) => {
@@ -48,11 +49,11 @@ export function createDispatcher(plan: Plan): Routes {
     return runHandlers(passage, ending.status === 'handled')
   }
 
-  async function throughEverything(passage: Passage): Promise<void> {
+  async function throughEverything(passage: Passage): Promise<Ending> {
     if (options.directory) await noteInDirectory(passage.ctx)
     if (options.locale) await resolveLocale(passage)
     passage.turn.route = 'middleware'
-    await passage.within(root, [root], () => toConversation(passage))
+    return passage.within(root, [root], () => toConversation(passage))
   }
 
   return {

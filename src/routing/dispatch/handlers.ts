@@ -118,5 +118,8 @@ export async function runHandlers(passage: Passage, takenByConversation: boolean
     else if (ending.final || isExclusive(plan)) return ending
     else done.push(route.category)
   }
-  return takenByConversation || done.length > 0 ? HANDLED : runFallbacks(passage, rejected)
+  const { turn } = passage
+  if (takenByConversation || done.length > 0 || (turn.lastOffer && (await turn.lastOffer()))) return HANDLED
+  turn.unhandled = 'unmatched'
+  return runFallbacks(passage, rejected)
 }

@@ -7,13 +7,14 @@ import type { Worker } from '../worker.ts'
 export async function applyEffects(
   worker: Worker,
   box: Mailbox,
-  { posts, values, unlocks, answers }: EffectsEntry,
+  { posts, values, unlocks, answers, letters = [] }: EffectsEntry,
 ): Promise<void> {
   await box.flush()
   if (!box.held) return
   await Promise.all([
     posts.length > 0 && worker.post(posts),
     ...values.map(({ key, value, until }) => worker.cells.set(key, value, until)),
+    ...letters.map((letter) => worker.deadLetters.store(letter)),
   ])
   // Last, so that the next holder of a lock comes after this turn's posts.
   await Promise.all(unlocks.map((unlock) => worker.cells.unlock(unlock)))

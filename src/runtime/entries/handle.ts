@@ -1,12 +1,14 @@
-import type { Entry, UpdateEntry } from '../../format/entry.ts'
+import { type Entry, restamped, type UpdateEntry } from '../../format/entry.ts'
 import { NewerFormatError, unseal } from '../../format/envelope.ts'
 import { mailboxOf, RECORD } from '../../format/names.ts'
 import { Changes } from '../../mailbox/changes.ts'
+import type { LetterDraft } from '../../mailbox/dead-letters.ts'
 import { ALARM_PREFIX } from '../../store/contract.ts'
 import { releaseInput } from '../conversation/held-input.ts'
 import { keysAt } from '../conversation/keys.ts'
 import { leaveToNewerWorker } from '../conversation/postpone.ts'
 import { Draft } from '../turn/draft.ts'
+import { reserveOutbox } from '../turn/limits.ts'
 import type { Play } from '../turn/play.ts'
 import { answerAlarm } from './alarms.ts'
 import { albumKey, gatherAlbum } from './albums.ts'
@@ -14,7 +16,7 @@ import { beginBroadcast, endBroadcast, keepAudience } from './broadcast.ts'
 import type { Desk } from './desk.ts'
 import { applyEffects, strayUnlocks } from './effects.ts'
 import { replayedJobPlay, scheduleJob } from './jobs.ts'
-import { readdress } from './links.ts'
+import { followLink, isLinked } from './links.ts'
 import { eventPlay, resetPlay, restorePlay, startPlay } from './outside.ts'
 import { taskPlay } from './task-news.ts'
 import { replayedTimerPlay } from './timers.ts'
@@ -51,10 +53,20 @@ function handleHere(desk: Desk, text: string, movedTo: number | undefined): Prom
 }
 
 /** For an entry that made `handleEntry` throw: it is corrupt, or of a kind that this release does not know. */
-export async function discardEntry({ box, worker }: Desk, text: string, error: unknown): Promise<void> {
-  await leaveToNewerWorker(worker, box, error)
-  await worker.bury({ kind: 'corrupt', mailbox: box.name, entry: text, error })
+export async function discardEntry(desk: Desk, text: string, error: unknown): Promise<void> {
+  await leaveToNewerWorker(desk.worker, desk.box, error)
+  deadLetterEntry(desk, { kind: 'corrupt', entry: text, error })
+}
+
+/** Makes a dead letter of the head of the inbox, with no turn. */
+export function deadLetterEntry(desk: Desk, letter: Omit<LetterDraft, 'mailbox'>): void {
+  const { box, worker } = desk
   box.consume()
+  box.apply(
+    draftFor(desk)
+      .deadLetter(worker.deadLetters.create({ ...letter, mailbox: box.name }))
+      .close(),
+  )
 }
 
 const draftFor = ({ box, worker }: Desk): Draft => new Draft(box.name, worker.clock.now())
@@ -83,11 +95,11 @@ async function answerEntry(desk: Desk, entry: Entry): Promise<Play | Changes | u
     case 'restore':
       return restorePlay(box.name, entry.key)
     case 'send':
-      return draftFor(desk).send(box.name, entry.items)
+      return withinOutboxLimit(desk, entry, draftFor(desk).send(box.name, entry.items))
     case 'replies': {
       const draft = draftFor(desk)
       for (const call of entry.calls) draft.queue(call, { address: entry.address })
-      return draft
+      return withinOutboxLimit(desk, entry, draft)
     }
     case 'audience':
       return keepAudience(desk, entry.key, entry.recipients)
@@ -114,6 +126,15 @@ async function answerEntry(desk: Desk, entry: Entry): Promise<Play | Changes | u
   }
 }
 
+/** Replies from elsewhere have no turn to fail, so those that find no room become a dead letter at once. */
+async function withinOutboxLimit(desk: Desk, entry: Entry, draft: Draft): Promise<Draft> {
+  const { box, worker } = desk
+  const error = await reserveOutbox(worker.limits, box, draft)
+  if (!error) return draft
+  const letter = worker.deadLetters.create({ kind: 'overflow', mailbox: box.name, entry: restamped(entry), error })
+  return draftFor(desk).deadLetter(letter)
+}
+
 function handleUpdate(desk: Desk, entry: UpdateEntry, text: string): Promise<void> | void {
   const { box } = desk
   const { message } = entry.update
@@ -128,12 +149,13 @@ function handleUpdate(desk: Desk, entry: UpdateEntry, text: string): Promise<voi
       return upgrading.then((upgrade) => (upgrade ? box.apply(upgrade.close()) : playUpdate(desk, entry, text)))
     }
   }
-  if (box.chat && (!message?.successful_payment || entry.address)) return playUpdate(desk, entry, text)
-  return readdress(desk.worker, box.name, entry).then((addressed) =>
-    addressed
-      ? finish(desk, text, draftFor(desk).post(mailboxOf(addressed.address), addressed))
-      : playUpdate(desk, entry, text),
-  )
+  if (entry.sentBy || entry.address || !isLinked(entry.update)) return playUpdate(desk, entry, text)
+  return followLink(desk.worker, box.name, entry).then((linked) => {
+    const mailbox = linked.address ? mailboxOf(linked.address) : box.name
+    return mailbox === box.name
+      ? playUpdate(desk, linked, text)
+      : finish(desk, text, draftFor(desk).post(mailbox, linked))
+  })
 }
 
 function playUpdate(

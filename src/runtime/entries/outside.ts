@@ -31,7 +31,7 @@ export function eventPlay(entry: EventEntry): Play {
         ? `Flow "${nearest.flow.id}" has no transition for it in the state ${JSON.stringify(nearest.live.snapshot.value)}.`
         : 'The address has no conversation.'
       const error = new Error(`Nothing took the event "${event.type}". ${why}`)
-      await turn.worker.bury({ kind: 'unhandled', mailbox: turn.box.name, entry: sealEntry(entry), error })
+      turn.deadLetter({ kind: 'unhandled', entry: sealEntry(entry), error })
     },
   }
 }

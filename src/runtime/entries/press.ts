@@ -30,7 +30,7 @@ export async function resolvePress(turn: RunningTurn, query: CallbackQuery): Pro
   const event = press && pressEvent(turn.event as IncomingEvent, press)
   if (press && event) {
     turn.event = event
-    turn.addressee = owner
+    turn.addressees = owner ? [owner] : undefined
     if (turn.taker() || (!offered && turn.worker.routes.hasButton(press.name))) return true
   }
   return turnAway(turn)

@@ -58,21 +58,22 @@ export function timerPlay(mailbox: string, key: string): Play {
         await turn.deliver(conversation, conversation.live.takers(expired), expired)
         return turn.stop(conversation)
       }
-      const event = packWithActors(conversation.live, timer.event, 'event')
-      play.replay = sealEntry({
-        kind: 'timer',
-        due: timer.due,
-        address: conversation.address,
-        key,
-        target: idsOf(timer.target),
-        event,
-      })
       await turn.deliver(conversation, [timer.target], timer.event)
     },
     // A timer fires once, even into a turn that fails. Otherwise it would fail again after every later turn.
     async amend(turn) {
       const { conversation, timer } = (await takeDue(turn, key)) ?? {}
-      if (conversation && !timer) turn.stop(conversation)
+      if (!conversation) return
+      if (!timer) return turn.stop(conversation)
+      play.replay = sealEntry({
+        kind: 'timer',
+        due: timer.due,
+        address: conversation.address,
+        key,
+        conversation: conversation.id(),
+        target: idsOf(timer.target),
+        event: packWithActors(conversation.live, timer.event, 'event'),
+      })
     },
   }
   return play
@@ -86,7 +87,10 @@ export function replayedTimerPlay(entry: Extract<Entry, { kind: 'timer' }>): Pla
       await turn.load([entry.key])
       const [conversation] = turn.opened
       const target = conversation && actorAt(conversation.live.root, entry.target)
-      if (!conversation || !target) return
+      if (!conversation || !target || (entry.conversation ?? conversation.knownId) !== conversation.knownId) {
+        const error = new Error('The conversation that set this timer has ended. Discard the dead letter.')
+        return turn.deadLetter({ kind: 'unhandled', entry: sealEntry(entry), error })
+      }
       await turn.deliver(
         conversation,
         [target],

@@ -7,6 +7,8 @@ import { addressOf, kindOf, senderOf } from '../../intake/locate.ts'
 import { keysAt } from '../conversation/keys.ts'
 import type { Play } from '../turn/play.ts'
 import type { RunningTurn } from '../turn/running-turn.ts'
+import { isLinked, takersOf } from './links.ts'
+import { reportUnhandledPayment } from './payments.ts'
 import { pressEvent, resolvePress, turnAway } from './press.ts'
 
 export const queryIdOf = (update: Update): string | undefined =>
@@ -30,10 +32,11 @@ export function updatePlay(mailbox: string, entry: UpdateEntry, answeredEarly: R
       const { routes } = turn.worker
       const preparing = prepare(turn, entry)
       if (answeredEarly.has(queryIdOf(entry.update) ?? '')) turn.answered = true
-      if (preparing === true) return routes.dispatch(turn)
-      return preparing.then(async (goOn) => {
+      if (preparing === true && !isLinked(entry.update)) return routes.dispatch(turn)
+      return Promise.resolve(preparing).then(async (goOn) => {
         if (!goOn) return
         await routes.dispatch(turn)
+        if (turn.unhandled) await reportUnhandledPayment(turn, entry)
         if (entry.update.callback_query && turn.route === undefined && turn.draft.answers.length === 0)
           await turnAway(turn)
       })
@@ -53,7 +56,17 @@ export function prepare(turn: RunningTurn, entry: UpdateEntry): true | Promise<b
   if (turn.event.type === 'blocked') turn.draft.quiet = true
   if (update.callback_query) return resolvePress(turn, update.callback_query)
   const loading = turn.load(key && turn.address ? [key, ...keysAt(turn.address, turn.worker.sharedScopes)] : undefined)
-  return loading ? loading.then(() => readAsPress(turn)) : readAsPress(turn)
+  const direct = (): true => (isLinked(update) ? directToSender(turn, entry) : readAsPress(turn))
+  return loading ? loading.then(direct) : direct()
+}
+
+/** A payment or a vote goes to the conversation that asked for it, or else to the handlers. */
+function directToSender(turn: RunningTurn, entry: UpdateEntry): true {
+  const takers = takersOf(entry, turn.opened)
+  turn.addressees = entry.sentBy === 'handler' ? [] : takers
+  // A flow may wait for what a handler sends, but does not take it from the handlers.
+  if (entry.sentBy === 'handler') turn.lastOffer = () => turn.offer(turn.event, takers)
+  return true
 }
 
 /** A button's label, typed, is a press of that button. */
@@ -65,7 +78,7 @@ function readAsPress(turn: RunningTurn): true {
     const pressed = press && pressEvent(event, press)
     if (!pressed || !Array.isArray(turn.find(pressed, [conversation])?.attitude)) continue
     turn.event = pressed
-    turn.addressee = conversation
+    turn.addressees = [conversation]
     break
   }
   return true

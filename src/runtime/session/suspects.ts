@@ -4,6 +4,7 @@ import { RECORD, SHARED } from '../../format/names.ts'
 import { Changes } from '../../mailbox/changes.ts'
 import { STORE_RETRY_MS } from '../../mailbox/mailbox.ts'
 import type { Desk } from '../entries/desk.ts'
+import { deadLetterEntry } from '../entries/handle.ts'
 import type { Worker } from '../worker.ts'
 
 /** How often an entry may be seen to kill its worker. */
@@ -38,8 +39,7 @@ export async function handleSuspect(desk: Desk, text: string, handle: () => Prom
   if (acquitted) count = 1
   if (count >= MAX_CRASHES) {
     const error = new Error(`The worker died ${count} times while it handled this entry.`)
-    await worker.bury({ kind: 'crash', mailbox: box.name, entry: text, error })
-    box.consume()
+    deadLetterEntry(desk, { kind: 'crash', entry: text, error })
     return box.apply(new Changes().remove(RECORD.crashes))
   }
   let isolated = count > 0

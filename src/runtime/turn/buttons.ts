@@ -4,6 +4,7 @@ import { digest } from '../../format/ids.ts'
 import { RECORD, SHARED } from '../../format/names.ts'
 import type { OfferedButton } from '../../message/outgoing.ts'
 import type { Press } from '../conversation/offers.ts'
+import type { ButtonKeys } from '../worker.ts'
 import type { Draft } from './draft.ts'
 import type { Workspace } from './workspace.ts'
 
@@ -28,17 +29,17 @@ export function parseOffered(data: string): { readonly key: string; readonly pro
   return key && promptAndMark ? { key, promptAndMark } : undefined
 }
 
-const sign = (token: string, body: string): string =>
-  createHmac('sha256', token).update(`button ${body}`).digest('base64url').slice(0, SIGNATURE_LENGTH)
+const sign = (key: string, body: string): string =>
+  createHmac('sha256', key).update(`button ${body}`).digest('base64url').slice(0, SIGNATURE_LENGTH)
 
-export function signedData(token: string, draft: Pick<Draft, 'keep'>, { name, value }: OfferedButton): string {
+export function signedData([key]: ButtonKeys, draft: Pick<Draft, 'keep'>, { name, value }: OfferedButton): string {
   const content = value === undefined ? [name] : [name, pack(value, `The value of button "${name}": value`)]
   let body = JSON.stringify(content)
   if (1 + SIGNATURE_LENGTH + Buffer.byteLength(body) > MAX_DATA_BYTES) {
     body = digest(body, 22)
     draft.keep(SHARED.button(body), content, KEEP_MS)
   }
-  return `^${sign(token, body)}${body}`
+  return `^${sign(key, body)}${body}`
 }
 
 export const looksSigned = (data: string): boolean => /^\^[\w-]{10}(\[".*\]|[\w-]{22})$/s.test(data)
@@ -46,13 +47,8 @@ export const looksSigned = (data: string): boolean => /^\^[\w-]{10}(\[".*\]|[\w-
 /** Undefined for data that is forged, or whose value has expired. */
 export async function readSigned({ worker }: Workspace, data: string): Promise<Press | undefined> {
   const body = data.slice(1 + SIGNATURE_LENGTH)
-  if (
-    !timingSafeEqual(
-      Buffer.from(data.slice(1, 1 + SIGNATURE_LENGTH)),
-      Buffer.from(sign(worker.telegram.api.token, body)),
-    )
-  )
-    return undefined
+  const signature = Buffer.from(data.slice(1, 1 + SIGNATURE_LENGTH))
+  if (!worker.buttonKeys.some((key) => timingSafeEqual(signature, Buffer.from(sign(key, body))))) return undefined
   const content: Packed | undefined =
     body[0] === '[' ? JSON.parse(body) : (await worker.cells.get(SHARED.button(body))).value
   if (!content) return undefined

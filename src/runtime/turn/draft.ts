@@ -1,14 +1,16 @@
 import { randomUUID } from 'node:crypto'
 import type { Address } from '../../address.ts'
-import { LINK_MS } from '../../delivery/attempt.ts'
-import { type Packed, pack } from '../../format/codec.ts'
+import type { Packed } from '../../format/codec.ts'
 import { type CallItem, type EffectsEntry, type Entry, sealEntry, sealItem, type Unlock } from '../../format/entry.ts'
 import { shortId } from '../../format/ids.ts'
-import { mailboxOf, RECORD, SHARED } from '../../format/names.ts'
+import type { StoredLetter } from '../../format/letter.ts'
+import { chargedPayload } from '../../format/link.ts'
+import { mailboxOf, RECORD } from '../../format/names.ts'
 import { Changes } from '../../mailbox/changes.ts'
 import type { OutgoingCall, RenderedCall } from '../../message/outgoing.ts'
 import type { Append } from '../../store/contract.ts'
 import { isAnswer } from '../../telegram/client.ts'
+import { type QueuedCall, settlesJoinRequest, withBarriers } from './call-order.ts'
 
 /** Who queued a call. A conversation gets its id only when a call needs one. */
 export interface Sender {
@@ -23,8 +25,16 @@ export interface Scheduled {
   readonly items: readonly string[]
 }
 
+interface Batch {
+  readonly delayMs: number
+  readonly mailbox: string
+  readonly items: string[]
+}
+
 const needsOrigin = (call: OutgoingCall): boolean =>
-  (call.saveAs ?? call.target ?? call.notify) !== undefined || call.method === 'sendPoll'
+  (call.saveAs ?? call.target ?? call.notify) !== undefined ||
+  call.method === 'sendPoll' ||
+  chargedPayload(call) !== undefined
 
 /** All that a turn wants to change. Dropping it is the rollback. */
 export class Draft extends Changes {
@@ -39,7 +49,9 @@ export class Draft extends Changes {
   readonly #posts: Append[] = []
   readonly #values: EffectsEntry['values'][number][] = []
   #unlocks: readonly Unlock[] = []
-  #later: Map<string, { readonly delayMs: number; readonly mailbox: string; readonly items: string[] }> | undefined
+  #letters: StoredLetter[] | undefined
+  readonly #calls: (QueuedCall & { readonly items: string[]; readonly position: number })[] = []
+  #batches: Map<string, Batch> | undefined
 
   constructor(mailbox: string, now: number) {
     super()
@@ -69,35 +81,63 @@ export class Draft extends Changes {
     return this
   }
 
+  deadLetter(letter: StoredLetter): this {
+    this.#letters = [...(this.#letters ?? []), letter]
+    return this
+  }
+
   queue({ call, to, delayMs = 0 }: RenderedCall, sender: Sender): void {
-    if (isAnswer(call.method) && !to && !delayMs && !needsOrigin(call)) {
+    const mayWait = this.#batches !== undefined && settlesJoinRequest(call)
+    if (isAnswer(call.method) && !to && !delayMs && !needsOrigin(call) && !mayWait) {
       this.answers.push(call)
       return
     }
-    const item = sealItem({
+    const item: CallItem = {
       call,
       at: this.#now + delayMs,
       origin: needsOrigin(call) ? originOf(call, sender) : undefined,
       quiet: this.quiet,
       trace: this.trace,
-    })
-    if (call.method === 'sendInvoice' || call.method === 'createInvoiceLink') this.#linkInvoice(call, sender)
-    if (!to && !delayMs) {
-      this.outbox.push(item)
-      return
+      charges: chargedPayload(call) !== undefined || undefined,
     }
-    // Calls with the same time and chat travel together, which keeps their order.
     const mailbox = to ? mailboxOf(to) : this.#mailbox
-    this.#later ??= new Map()
-    const batch = this.#later.get(`${delayMs} ${mailbox}`) ?? { delayMs, mailbox, items: [] }
-    this.#later.set(`${delayMs} ${mailbox}`, batch)
-    batch.items.push(item)
+    const items = to || delayMs ? this.#batchFor(mailbox, delayMs) : this.outbox
+    this.#calls.push({ item, mailbox, delayMs, items, position: items.push(sealItem(item)) - 1 })
+  }
+
+  /** The texts that it would store. */
+  texts(): string[] {
+    const texts = [...this.outbox, ...this.next]
+    for (const record of this.records.values()) if (record) texts.push(record)
+    for (const { entry } of this.#posts) texts.push(entry)
+    for (const { items } of this.#batches?.values() ?? []) for (const item of items) texts.push(item)
+    for (const write of this.sharedWrites.values()) texts.push(JSON.stringify(write))
+    return texts
   }
 
   /** Makes the draft ready to apply. Answers go first in the outbox, or around it when it is stalled. */
   close(outboxStalled = false): this {
-    const unlocks = this.#unlocks
-    for (const { delayMs, mailbox, items } of this.#later?.values() ?? []) {
+    if (this.#batches) this.#closeBatches(this.#batches.values())
+    const answers = outboxStalled ? this.answers : []
+    if (!outboxStalled && this.answers.length > 0)
+      this.outbox.unshift(...this.answers.map((call) => sealItem({ call, at: this.#now, trace: this.trace })))
+    const [posts, values, unlocks, letters] = [this.#posts, this.#values, this.#unlocks, this.#letters]
+    if (letters || posts.length + values.length + unlocks.length + answers.length > 0)
+      this.next.unshift(sealEntry({ kind: 'effects', posts, values, unlocks, answers, letters }))
+    return this
+  }
+
+  /** Calls with the same time and chat travel together, which keeps their order. */
+  #batchFor(mailbox: string, delayMs: number): string[] {
+    this.#batches ??= new Map()
+    const batch = this.#batches.get(`${delayMs} ${mailbox}`) ?? { delayMs, mailbox, items: [] }
+    this.#batches.set(`${delayMs} ${mailbox}`, batch)
+    return batch.items
+  }
+
+  #closeBatches(batches: Iterable<Batch>): void {
+    for (const [{ items, position }, item] of withBarriers(this.#calls, this.#now)) items[position] = sealItem(item)
+    for (const { delayMs, mailbox, items } of batches) {
       if (delayMs === 0) this.send(mailbox, items)
       else
         this.put<Scheduled>(RECORD.scheduled + shortId() + shortId(), {
@@ -105,22 +145,6 @@ export class Draft extends Changes {
           due: this.#now + delayMs,
         })
     }
-    const answers = outboxStalled ? this.answers : []
-    if (!outboxStalled && this.answers.length > 0)
-      this.outbox.unshift(...this.answers.map((call) => sealItem({ call, at: this.#now, trace: this.trace })))
-    if (this.#posts.length + this.#values.length + unlocks.length + answers.length > 0) {
-      this.next.unshift(sealEntry({ kind: 'effects', posts: this.#posts, values: this.#values, unlocks, answers }))
-    }
-    return this
-  }
-
-  #linkInvoice({ payload }: OutgoingCall, { address, key }: Sender): void {
-    if (!address || !key) return
-    const chatId = Number(payload.chat_id ?? address.chatId)
-    const link = pack({ address, key }, 'link')
-    // In a group its own user is the likeliest to pay, but anyone may.
-    const payers = chatId > 0 ? [chatId] : [address.userId, undefined]
-    for (const payer of payers) this.keep(SHARED.invoice(String(payload.payload), payer), link, LINK_MS)
   }
 }
 

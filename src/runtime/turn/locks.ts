@@ -58,7 +58,7 @@ export class Locks {
         await this.#adoptStrays()
         await this.#worker.post([{ mailbox, entry: sealEntry({ kind: 'unlock', key }), id: `unlock:${id}` }])
       }
-      await pause(cells.unlocked(key, lookMs))
+      await pause(cells.woken(key, lookMs))
     }
   }
 

@@ -1,7 +1,9 @@
 import type { Update } from 'grammy/types'
+import { chargedPayload } from '../../format/link.ts'
 import { keyboard, type Replies, render, send } from '../../message/index.ts'
-import type { OfferedButton, Scene } from '../../message/outgoing.ts'
+import type { OfferedButton, OutgoingCall, Scene } from '../../message/outgoing.ts'
 import type { Conversation } from '../conversation/conversation.ts'
+import { noteSent } from '../conversation/sent.ts'
 import { offeredData, signedData } from './buttons.ts'
 import type { TurnBase } from './turn-base.ts'
 
@@ -34,14 +36,26 @@ export function queueReplies(turn: Speaker, conversation: Conversation | undefin
         scene,
       ),
     )
+  // A call that waits for another chat may be made after the conversation has ended.
+  if (conversation && calls.some(({ to }) => to) && calls.some(({ call }) => call.target !== undefined))
+    conversation.keepsNames = true
   for (const rendered of calls) {
     const { target } = rendered.call
     // Any buttons that the edit does bring are on offer already, as this turn's.
     if (target !== undefined && !rendered.delayMs) conversation?.offers.withdrawMessage(target)
     else if (target !== undefined && conversation) conversation.keepsNames = true
-    turn.draft.queue(rendered, conversation ?? { address: turn.address })
+    const sender = senderOf(turn, conversation, rendered.call)
+    if (sender) noteSent(sender, rendered.call)
+    turn.draft.queue(rendered, sender ?? { address: turn.address })
   }
 }
+
+/** A handler that starts a flow and sends an invoice sends it for that flow. */
+const senderOf = (turn: Speaker, speaker: Conversation | undefined, call: OutgoingCall): Conversation | undefined =>
+  speaker ??
+  (chargedPayload(call) === undefined || call.saveAs
+    ? undefined
+    : turn.opened.find(({ stored, ended }) => !stored && !ended))
 
 /** What the replies of a handler, or of this conversation, are rendered against. */
 function sceneOf(turn: Speaker, conversation: Conversation | undefined): Scene {
@@ -60,9 +74,7 @@ function sceneOf(turn: Speaker, conversation: Conversation | undefined): Scene {
       const marks = own.length > 0 ? active?.offers.add(own, messageName, !active.live.moved) : undefined
       return buttons.map((button) => {
         const mark = marks?.[own.indexOf(button)]
-        return active && mark
-          ? offeredData(active.key, mark)
-          : signedData(turn.worker.telegram.api.token, turn.draft, button)
+        return active && mark ? offeredData(active.key, mark) : signedData(turn.worker.buttonKeys, turn.draft, button)
       })
     },
   }

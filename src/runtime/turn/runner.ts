@@ -3,6 +3,7 @@ import { TurnRestart } from '../../routing/turn.ts'
 import { Unresumable } from '../conversation/open.ts'
 import { setAside } from '../conversation/set-aside.ts'
 import { Draft } from './draft.ts'
+import { checkTurnBytes, reserveOutbox } from './limits.ts'
 import { Locks } from './locks.ts'
 import type { Play } from './play.ts'
 import { logFields, spanFields, turnReport } from './report.ts'
@@ -36,8 +37,9 @@ export class TurnRunner {
       if (!box.held || error instanceof TurnRestart) throw error
       if (error instanceof Unresumable) return await this.#setAside(play, first.turn, error)
       const fields = { ...logFields(first.turn), cause: play.cause }
-      await worker.bury({ kind: 'turn', mailbox: box.name, entry: play.replay ?? entry, error, fields })
-      this.#conclude(play, await this.#recover(play, first.turn, error), first.turn, first.failure)
+      const turn = await this.#recover(play, first.turn, error)
+      turn.deadLetter({ kind: 'turn', entry: play.replay ?? entry, error, fields })
+      this.#conclude(play, turn, first.turn, first.failure)
     } catch (error) {
       const unlocks = this.#locks.surrender()
       if (unlocks.length > 0) box.apply(new Draft(box.name, worker.clock.now()).unlock(unlocks).close())
@@ -62,6 +64,9 @@ export class TurnRunner {
       if (running) await seat.limit(running)
       turn.saveConversations()
       turn.finish()
+      checkTurnBytes(turn.worker.limits, turn.draft)
+      const noRoom = turn.box.outboxPaused && (await reserveOutbox(turn.worker.limits, turn.box, turn.draft))
+      if (noRoom) throw noRoom
       span?.end(spanFields(play, turn))
       return { turn }
     } catch (error) {

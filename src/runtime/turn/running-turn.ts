@@ -30,8 +30,10 @@ export class RunningTurn extends TurnBase implements Turn {
   passage: object | undefined
   /** The entry to keep, should a busy conversation hold this turn's input. */
   input: UpdateEntry | EventEntry | undefined
-  /** The conversation whose button was pressed. No other gets that event. */
-  addressee: Conversation | undefined
+  /** The conversations that the event is for, where it answers a button, an invoice or a poll. No other gets it. */
+  addressees: readonly Conversation[] | undefined
+  lastOffer: (() => Promise<boolean> | boolean) | undefined
+  unhandled: Turn['unhandled']
   /** The task whose end this turn brings, and which therefore needs no abort. */
   finishedRun: string | undefined
   /** All that the turn has loaded or started, narrowest scope first. */
@@ -84,7 +86,7 @@ export class RunningTurn extends TurnBase implements Turn {
   /** The first conversation that wants the event, and what it would do with it. */
   find(
     event: AnyEventObject,
-    among = this.addressee && event === this.event ? [this.addressee] : this.opened,
+    among: readonly Conversation[] = (event === this.event && this.addressees) || this.opened,
   ): { conversation: Conversation; attitude: NonNullable<ReturnType<Conversation['attitude']>> } | undefined {
     if (among.length === 0) return undefined
     const ownInput = event === this.event
@@ -92,6 +94,7 @@ export class RunningTurn extends TurnBase implements Turn {
     return duringStep({ turn: this, reply: () => {}, defer: () => {} }, () => {
       for (const conversation of among) {
         const attitude = conversation.attitude(event, fromOutside)
+        if (attitude === 'swallow' && this.addressees) continue
         if (attitude && (ownInput || fromOutside || Array.isArray(attitude))) return { conversation, attitude }
       }
       return undefined
@@ -105,7 +108,7 @@ export class RunningTurn extends TurnBase implements Turn {
 
   offer(
     event: OutsideEvent | IncomingEvent | undefined = this.event,
-    among?: Conversation[],
+    among?: readonly Conversation[],
   ): Promise<boolean> | boolean {
     const found = event && this.find(event, among)
     if (!found) return false

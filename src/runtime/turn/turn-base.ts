@@ -2,6 +2,7 @@ import type { Api } from 'grammy'
 import type { UserFromGetMe } from 'grammy/types'
 import type { Address } from '../../address.ts'
 import { type Clock, sleep } from '../../clock.ts'
+import type { LetterDraft } from '../../mailbox/dead-letters.ts'
 import type { Mailbox } from '../../mailbox/mailbox.ts'
 import type { Cell } from '../../mailbox/shared-values.ts'
 import type { Translate } from '../../message/outgoing.ts'
@@ -93,6 +94,11 @@ export class TurnBase implements Workspace {
     if (this.#state !== 'running')
       throw new Error('The turn is over, so it can change no data. Await the change inside the handler.')
     return this.locks.acquire(key, (event) => this.#pause(event))
+  }
+
+  /** Adds a dead letter, which commits with the turn. */
+  deadLetter(letter: Omit<LetterDraft, 'mailbox'>): void {
+    this.draft.deadLetter(this.worker.deadLetters.create({ ...letter, mailbox: this.box.name }))
   }
 
   finish(): void {
