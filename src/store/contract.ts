@@ -60,8 +60,13 @@ export interface Claim {
   readonly outboxPaused: boolean
   /** All the records, or undefined when there are more than `EAGER_RECORDS`. */
   readonly records: ReadonlyMap<string, string> | undefined
-  /** The last holder let its lease run out, so it may have died of this mailbox's work. */
+  /** The last holder did not give its lease back, so it may have died of this mailbox's work. */
   readonly recovered: boolean
+  /**
+   * The lease ran out while its holder still seemed to be there: frozen, blocked or cut off. False if the holder is gone,
+   * or if the store cannot tell.
+   */
+  readonly holderSilent?: boolean
 }
 
 export interface Claimed {
@@ -134,6 +139,14 @@ export interface DeadLetterList {
   remove(id: string): Promise<void>
 }
 
+/** Tells a worker that is gone (killed, or closed) from one that is only silent. */
+export interface Presence {
+  /** Lets others see this connection, as its first claim does. Repeat it about once a second. Returns the id for `isGone`. */
+  announce(): Promise<string | undefined>
+  /** False wherever the store cannot tell. A store with a server needs to be asked twice, about a second apart. */
+  isGone(id: string): Promise<boolean>
+}
+
 export interface Backlog {
   /** Mailboxes with work that no worker holds. */
   readonly waiting: number
@@ -158,8 +171,8 @@ export interface StoreConnection {
   /** Needs no lease. */
   outboxLength(mailbox: string): Promise<number>
   /**
-   * Called about once a second. Frees leases that ran out, forgets what expired, and calls `onWork` for each lane that
-   * has work or a due alarm, or whose next alarm is not the one that `claim` last reported.
+   * Called about once a second. Frees leases that ran out or whose holder is gone, forgets what expired, and calls
+   * `onWork` for each lane that has work or a due alarm, or whose next alarm is not the one that `claim` last reported.
    */
   sweep(): Promise<void>
   /** The name of each mailbox that holds anything, once, in no order, without blocking the store. */
@@ -172,6 +185,7 @@ export interface StoreConnection {
   ping(): Promise<void>
   /** The time that all workers agree on, in milliseconds since the epoch: the server's, or else the given clock's. */
   time(): Promise<number>
+  readonly presence: Presence
   readonly shared: SharedValues
   readonly deadLetters: DeadLetterList
   /** Waits for operations under way. Leaves open a client that the author passed in. */
@@ -181,7 +195,7 @@ export interface StoreConnection {
 export interface StoreSettings {
   /** Keeps bots that share a store apart: the bot's numeric id. */
   readonly namespace: string
-  /** Decides when alarms are due. Leases and lifetimes use it too, unless the store has a server with its own time. */
+  /** Decides when alarms are due. Rests and lifetimes use it too, unless the store has a server with its own time. */
   readonly clock: Clock
   /** How long a lease lasts after its claim or latest commit. Until a sweep frees it, a late commit still succeeds. */
   readonly leaseMs: number

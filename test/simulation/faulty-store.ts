@@ -47,6 +47,10 @@ function wrap(inner: StoreConnection, line: Line, onWork: (lane: 'chat' | 'task'
     sweep: () => line.step(undefined, () => inner.sweep()),
     ping: () => line.step(undefined, () => inner.ping()),
     time: () => line.step(undefined, () => inner.time()),
+    presence: {
+      announce: () => line.step(undefined, () => inner.presence.announce()),
+      isGone: (id) => line.step(undefined, () => inner.presence.isGone(id)),
+    },
     shared: {
       ...inner.shared,
       get: (key) => line.step(unlessHeartbeat(key, 'store.get'), () => inner.shared.get(key)),

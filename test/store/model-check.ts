@@ -42,7 +42,16 @@ const change: fc.Arbitrary<Commit> = fc
       pauseOutbox: maybe(fc.boolean()),
       readInboxFrom: maybe(fc.nat(3)),
       readOutboxFrom: maybe(fc.nat(3)),
-      release: maybe(fc.constantFrom('if-idle' as const, 'now' as const, { forMs: 0 }, { forMs: LONG_MS })),
+      release: maybe(
+        fc.constantFrom(
+          'if-idle' as const,
+          'now' as const,
+          { forMs: 0 },
+          { forMs: LONG_MS },
+          { forMs: LONG_MS, untilInput: true },
+        ),
+      ),
+      leaseMs: maybe(fc.constantFrom(0, LONG_MS)),
     }),
   )
   .map(([records, rest]) => ({ ...records, ...rest }))

@@ -19,6 +19,12 @@ class Mailbox {
   recovered = false
   holder: { lease: object; until: number } | undefined
   restsUntil: number | undefined
+  restsUntilInput = false
+
+  receive(entry: string) {
+    this.inbox.push(entry)
+    if (this.restsUntilInput) this.restsUntil = undefined
+  }
 
   get hasWork() {
     return this.inbox.length > 0 || (this.outbox.length > 0 && !this.paused)
@@ -52,20 +58,21 @@ export class Model {
 
   append({ mailbox, entry, id, limit = Number.POSITIVE_INFINITY }: Append): AppendResult {
     const key = JSON.stringify([mailbox, id])
-    if (this.#seen.has(key)) return 'duplicate'
+    if (id !== undefined && this.#seen.has(key)) return 'duplicate'
     if (this.at(mailbox).inbox.length >= limit) return 'full'
     this.#seen.add(key)
-    this.at(mailbox).inbox.push(entry)
+    this.at(mailbox).receive(entry)
     return 'stored'
   }
 
   /** Returns when the next alarm is due. */
   fireAlarms(lane: Lane, now: number): number | undefined {
     const later: number[] = []
-    for (const [, { alarms, inbox }] of this.inLane(lane)) {
+    for (const [, mailbox] of this.inLane(lane)) {
+      const { alarms } = mailbox
       for (const [key, due] of [...alarms].sort((a, b) => a[1] - b[1] || a[0].localeCompare(b[0]))) {
         if (due > now) later.push(due)
-        else if (alarms.delete(key)) inbox.push(ALARM_PREFIX + key)
+        else if (alarms.delete(key)) mailbox.receive(ALARM_PREFIX + key)
       }
     }
     return later.length > 0 ? Math.min(...later) : undefined
@@ -83,6 +90,7 @@ export class Model {
       outboxPaused: mailbox.paused,
       records: mailbox.records.size > EAGER_RECORDS ? undefined : mailbox.records,
       recovered,
+      holderSilent: recovered,
     }
   }
 
@@ -98,10 +106,13 @@ export class Model {
     mailbox.paused = mailbox.outbox.length > 0 && (change.pauseOutbox ?? mailbox.paused)
     if (change.release !== undefined && (change.release !== 'if-idle' || !mailbox.hasWork)) {
       mailbox.holder = undefined
-      if (typeof change.release === 'object') mailbox.restsUntil = now + change.release.forMs
+      if (typeof change.release === 'object') {
+        mailbox.restsUntil = now + change.release.forMs
+        mailbox.restsUntilInput = change.release.untilInput === true
+      }
       return { status: 'released' }
     }
-    mailbox.holder.until = now + leaseMs
+    mailbox.holder.until = now + (change.leaseMs ?? leaseMs)
     const read = (queue: string[], from?: number) => (from === undefined ? [] : queue.slice(from, from + BATCH_SIZE))
     return {
       status: 'held',

@@ -169,12 +169,20 @@ describe('the stored format', () => {
     await db.commit(lease, { consumed: 2, records: mapOf({ s: 'x', t: 'y' }), alarms: mapOf({ s: START + 1 }) })
     await db.commit(lease, { records: mapOf({ t: null }), release: 'if-idle' })
     const ids = [expect.stringMatching(/:d:[\da-f]{28}$/), key('n:1')]
-    expect(await keysOf(db.namespace)).toEqual([key('alarms:chat'), ids[0], key('format'), ids[1], key('r:42')])
+    expect(await keysOf(db.namespace)).toEqual([
+      key('alarms:chat'),
+      ids[0],
+      key('format'),
+      ids[1],
+      key('r:42'),
+      key('workers'),
+    ])
     expect(await server.call('TYPE', key('r:42'))).toBe('string')
     expect(await server.call('OBJECT', 'ENCODING', key('n:1'))).toBe('intset')
 
     await db.erase('42')
-    const left = (await keysOf(db.namespace)).filter((name) => name !== key('format'))
+    const left = (await keysOf(db.namespace)).filter((name) => name !== key('format') && name !== key('workers'))
+    expect(await server.call('PTTL', key('workers'))).toBeGreaterThan(0)
     expect(left).toEqual(ids)
     for (const name of left) expect(Number(await server.call('PTTL', name)) / DEDUPE_MS).toBeCloseTo(1)
   })

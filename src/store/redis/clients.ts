@@ -62,6 +62,12 @@ function serverEndpoint(pattern: Redis): Endpoint {
   }
 }
 
+/** One node of a Cluster, as a server by itself. */
+export const nodeEndpoint = (node: Redis): Endpoint => ({
+  ...serverEndpoint(node),
+  newClient: () => node.duplicate({ ...SINGLE_SERVER, socketTimeout: undefined }),
+})
+
 function clusterEndpoint(pattern: Cluster): Endpoint {
   return {
     label: 'Redis Cluster',

@@ -1,5 +1,6 @@
 import type { Commit, CommitResult } from '../contract.ts'
-import { newToken, type RedisLease } from './lease.ts'
+import { newToken } from '../token.ts'
+import type { RedisLease } from './lease.ts'
 import { type Shard, wholeNumber } from './shard.ts'
 
 const NOTHING: readonly string[] = Object.freeze([])
@@ -36,7 +37,7 @@ export function commit(shard: Shard, lease: RedisLease, change: Commit): Promise
     const reads = change.readInboxFrom !== undefined || change.readOutboxFrom !== undefined
     const onlyRenews = args.length === FIRST_STEP && !reads && !change.release && outboxPaused === lease.outboxPaused
     const earlier = lease.unanswered?.find((sent) => isSameCommit(sent, args))
-    const nextToken = earlier?.[NEXT_TOKEN] ?? (onlyRenews ? lease.token : newToken())
+    const nextToken = earlier?.[NEXT_TOKEN] ?? (onlyRenews ? lease.token : newToken(lease.holder))
     args[NEXT_TOKEN] = nextToken
 
     lease.committing = true

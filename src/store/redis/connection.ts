@@ -8,13 +8,20 @@ import { shardOf } from './keys.ts'
 import type { Lanes } from './lanes.ts'
 import type { RedisLease } from './lease.ts'
 import type { Link } from './link.ts'
+import type { RedisPresence } from './presence.ts'
 import { scan } from './scan.ts'
 import { type Shard, toMap } from './shard.ts'
 import { sharedValues } from './shared.ts'
 
 const PING_MS = 1500
 
-export function connect(link: Link, shards: readonly Shard[], lanes: Lanes, onClose: () => void): StoreConnection {
+export function connect(
+  link: Link,
+  shards: readonly Shard[],
+  lanes: Lanes,
+  presence: RedisPresence,
+  onClose: () => void,
+): StoreConnection {
   const first = shards[0] as Shard
   const shardFor = (mailbox: string): Shard => shards[shardOf(mailbox, shards.length)] as Shard
   const underWay = new Set<Promise<unknown>>()
@@ -37,7 +44,8 @@ export function connect(link: Link, shards: readonly Shard[], lanes: Lanes, onCl
       await shardFor(mailbox).run('forget', mailbox, id)
     },
 
-    claim: (lane, limit) => track(() => lanes.claim(lane, limit)),
+    claim: (lane, limit) =>
+      track(() => presence.start()?.then(() => lanes.claim(lane, limit)) ?? lanes.claim(lane, limit)),
 
     commit(given, change) {
       const lease = given as RedisLease
@@ -66,8 +74,9 @@ export function connect(link: Link, shards: readonly Shard[], lanes: Lanes, onCl
     sweep: () =>
       track(async () => {
         void link.listen()
+        presence.renew()
         // The format again, since a Redis that comes back empty has forgotten it.
-        await Promise.all([agreeOnFormat(first, shards.length, shards.length), lanes.sweep()])
+        await Promise.all([agreeOnFormat(first, shards.length, shards.length), lanes.sweep(), presence.start()])
       }),
 
     async *mailboxes() {
@@ -90,12 +99,14 @@ export function connect(link: Link, shards: readonly Shard[], lanes: Lanes, onCl
     },
 
     async ping() {
+      presence.renew()
       await within(PING_MS, Promise.all(shards.map((shard) => shard.run('ping')))).catch((error) => {
         throw error instanceof NoAnswer ? explain(error, link.endpoint.label) : error
       })
     },
 
     time: () => first.run('time'),
+    presence,
     shared: sharedValues(shards),
     deadLetters: deadLetterList(first),
 
@@ -103,7 +114,10 @@ export function connect(link: Link, shards: readonly Shard[], lanes: Lanes, onCl
       onClose()
       closing ??= Promise.allSettled(underWay)
         .then(() => Promise.all(shards.map((shard) => shard.close())))
-        .then(() => link.close())
+        .then(() => {
+          presence.close()
+          link.close()
+        })
       return closing
     },
   }

@@ -23,6 +23,8 @@ export function isRefusal(error: unknown): boolean {
   return error.name === 'ReplyError' ? !PASSING.test(error.message) : WRONG_LOGIN.test(error.message)
 }
 
+export const isForbidden = (error: unknown): boolean => /NOPERM|unknown command/.test(String(error))
+
 /** The original is not kept as the cause: ioredis attaches the command's arguments, so passwords and users' text. */
 export function explain(error: unknown, label: string): Error {
   // A host with several addresses fails with an AggregateError that has no message.

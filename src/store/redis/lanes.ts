@@ -9,15 +9,17 @@ const CLAIMS_PER_STEP = 256
 /** Finds work across the shards, asking only those that are known to have some, each in its turn. */
 export class Lanes {
   readonly #shards: readonly Shard[]
+  readonly #holder: string
   readonly #settings: StoreSettings
   readonly #parts: Readonly<Record<Lane, readonly ShardLane[]>>
   readonly #turn = { chat: 0, task: 0 }
   readonly #reportedAlarm: Partial<Record<Lane, number>> = {}
 
-  constructor(shards: readonly Shard[], settings: StoreSettings) {
+  constructor(shards: readonly Shard[], holder: string, settings: StoreSettings) {
     const partsOf = (lane: Lane): ShardLane[] =>
       shards.map((shard, index) => new ShardLane(shard, index, lane, settings.onWarning))
     this.#shards = shards
+    this.#holder = holder
     this.#settings = settings
     this.#parts = { chat: partsOf('chat'), task: partsOf('task') }
   }
@@ -50,7 +52,7 @@ export class Lanes {
       const [wanted, among] = [limit - claims.length, asked.length]
       const steps = asked.map(async (part, i) => {
         const share = Math.min(CLAIMS_PER_STEP, Math.ceil((wanted - i) / among))
-        const found = await part.claim(share, now)
+        const found = await part.claim(share, now, this.#holder)
         if (found.length < share) spent.add(part)
         claims.push(...found)
       })

@@ -1,9 +1,9 @@
-import { randomBytes } from 'node:crypto'
 import type { Lease } from '../contract.ts'
 
 /** Only the holder changes a mailbox's outbox and records, so what it knows of them saves asking Redis. */
 export interface RedisLease extends Lease {
   readonly shard: number
+  readonly holder: string
   token: string
   outboxLength: number
   outboxPaused: boolean
@@ -13,8 +13,3 @@ export interface RedisLease extends Lease {
   /** The commits since the last answer, which Redis may or may not have applied. */
   unanswered: (readonly string[])[] | undefined
 }
-
-const PROCESS_ID = randomBytes(9).toString('base64url')
-let issued = 0
-
-export const newToken = (): string => PROCESS_ID + (issued++).toString(36)

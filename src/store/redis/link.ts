@@ -1,5 +1,6 @@
-import { type Client, type Endpoint, isCluster } from './clients.ts'
-import { explain, isRefusal, NoAnswer, within } from './errors.ts'
+import type { Redis } from 'ioredis'
+import { type Client, type Endpoint, isCluster, nodeEndpoint } from './clients.ts'
+import { explain, isForbidden, isRefusal, NoAnswer, within } from './errors.ts'
 import { Line } from './line.ts'
 import type { Script } from './script.ts'
 
@@ -80,14 +81,20 @@ export class Link {
     }
   }
 
+  /** A way to each server that takes writes. */
+  async masters(): Promise<Endpoint[]> {
+    if (!this.endpoint.isCluster) return [this.endpoint]
+    return this.onEachMaster(async (node) => nodeEndpoint(node as Redis))
+  }
+
   /** Subscribes unless it has. Without that, work still gets found, by the sweeps. */
   async listen(): Promise<void> {
     if (!this.#maySubscribe) return
     await this.#news.connected().catch((error) => {
-      if (!this.#maySubscribe || !/NOPERM|unknown command/.test(String(error))) return
+      if (!this.#maySubscribe || !isForbidden(error)) return
       this.#maySubscribe = false
       this.#onWarning(
-        `Redis does not let this user subscribe to ${this.#channel}, so work that another process stored starts up to a second late. Allow that channel.`,
+        `Redis does not let this user subscribe to ${this.#channel}, so work that another process stored starts up to a second late, and a killed worker's chats wait for their leases to run out. Allow the channels ${this.#channel}*.`,
       )
     })
   }

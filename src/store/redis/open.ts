@@ -1,11 +1,12 @@
-import { randomBytes } from 'node:crypto'
 import type { StoreConnection, StoreSettings } from '../contract.ts'
+import { newHolderId } from '../token.ts'
 import { type Client, endpointOf } from './clients.ts'
 import { connect } from './connection.ts'
 import { agreeOnFormat } from './format.ts'
 import { keysFor } from './keys.ts'
 import { Lanes } from './lanes.ts'
 import { Link } from './link.ts'
+import { RedisPresence } from './presence.ts'
 import { loadScript } from './script.ts'
 import { checkServers } from './server-check.ts'
 import { Shard } from './shard.ts'
@@ -23,7 +24,7 @@ export async function open(
     throw new Error("The client's keyPrefix has empty braces, which turn off hash tags in a Cluster. Take them out.")
   }
   const keys = keysFor(endpoint.keyPrefix + options.prefix, settings.namespace)
-  const self = randomBytes(6).toString('base64url')
+  const self = newHolderId()
   let lanes: Lanes | undefined
   let closed = false
 
@@ -50,8 +51,8 @@ export async function open(
     await link.listen()
     for (const warning of warnings) settings.onWarning(warning)
     const shards = Array.from({ length: count }, (_, index) => shardAt(index))
-    lanes = new Lanes(shards, { ...settings, onWork: (lane) => closed || settings.onWork(lane) })
-    return connect(link, shards, lanes, () => {
+    lanes = new Lanes(shards, self, { ...settings, onWork: (lane) => closed || settings.onWork(lane) })
+    return connect(link, shards, lanes, new RedisPresence(self, keys.channel, link, shards), () => {
       closed = true
     })
   } catch (error) {

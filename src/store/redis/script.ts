@@ -14,6 +14,7 @@ const PARTS = [
   new URL('lua/append.lua', import.meta.url),
   new URL('lua/claim.lua', import.meta.url),
   new URL('lua/commit.lua', import.meta.url),
+  new URL('lua/presence.lua', import.meta.url),
   new URL('lua/sweep.lua', import.meta.url),
   new URL('lua/shared.lua', import.meta.url),
   new URL('lua/dead-letters.lua', import.meta.url),

@@ -1,5 +1,6 @@
 import type { Claim, Lane } from '../contract.ts'
-import { newToken, type RedisLease } from './lease.ts'
+import { newToken } from '../token.ts'
+import type { RedisLease } from './lease.ts'
 import { type Shard, toMap } from './shard.ts'
 
 /** Of the claims that fail while Redis is away, only the first few can have reached it. */
@@ -46,11 +47,11 @@ export class ShardLane {
     this.nextAlarmAt = nextAlarm === null ? undefined : Number(nextAlarm.replace('inf', 'Infinity'))
   }
 
-  claim(limit: number, now: number): Promise<Claim[]> {
+  claim(limit: number, now: number, holder: string): Promise<Claim[]> {
     this.#alarmsGetOddOne = !this.#alarmsGetOddOne
     const alarmShare = Math.floor((limit + Number(this.#alarmsGetOddOne)) / 2)
     const { news } = this
-    const token = newToken()
+    const token = newToken(holder)
     return new Promise((resolve, reject) => {
       this.#shard.submit<Reply>({
         name: 'claim',
@@ -60,7 +61,7 @@ export class ShardLane {
           const claims: Claim[] = []
           for (const each of found) {
             if (each.length === 1) this.#onWarning(`A key of mailbox ${each[0]} has the wrong type. Erase the mailbox.`)
-            else claims.push(this.#toClaim(each, token))
+            else claims.push(this.#toClaim(each, holder, token))
           }
           resolve(claims)
         },
@@ -75,11 +76,16 @@ export class ShardLane {
     })
   }
 
-  #toClaim([mailbox, state, entries, records, outbox = [], outboxLength = 0]: Claimable, token: string): Claim {
+  #toClaim(
+    [mailbox, state, entries, records, outbox = [], outboxLength = 0]: Claimable,
+    holder: string,
+    token: string,
+  ): Claim {
     const outboxPaused = state[1] === 'p'
     const lease: RedisLease = {
       mailbox,
       shard: this.#index,
+      holder,
       token,
       outboxLength,
       outboxPaused,
@@ -96,6 +102,7 @@ export class ShardLane {
       outboxPaused,
       records: records ? toMap(records) : undefined,
       recovered,
+      holderSilent: recovered && state[2] === 's',
     }
   }
 }

@@ -1,6 +1,7 @@
 import { ALARM_PREFIX, type Claim, type Claimed, EAGER_RECORDS, type Lane } from '../contract.ts'
+import { newToken } from '../token.ts'
 import type { Scope } from './database.ts'
-import { newToken, type SqliteLease } from './lease.ts'
+import { grant, SILENT, type SqliteLease } from './lease.ts'
 import { lengthOf, load, type Mailbox, move, peek, put, restsUntilInput } from './mailbox.ts'
 import { deleteAlarm, readRecords } from './records.ts'
 import { listOf } from './sql.ts'
@@ -11,19 +12,25 @@ const DUE = listOf(
   'SELECT mailbox, key FROM alarms WHERE bot = ? AND lane = ? AND due <= ? ORDER BY due, mailbox, key LIMIT ?',
 )
 
+type Recovery = Pick<Claim, 'recovered' | 'holderSilent'>
+
+const NOT_RECOVERED: Recovery = { recovered: false, holderSilent: false }
+
 /** Alarms get `alarmShare` of the limit, and whatever more the waiting mailboxes leave. */
 export function claim(scope: Scope, lane: Lane, limit: number, alarmShare: number): Claimed {
   const waiting = scope.sql.json<string>(WAITING, [scope.bot, lane, limit])
-  const token = newToken()
+  const holder = scope.presence.enter()
+  const token = newToken(holder)
+  const leaseOf = ({ name }: Mailbox): SqliteLease => ({ mailbox: name, holder, token, committing: false })
   const alarmed = fireAlarms(scope, lane, Math.max(alarmShare, limit - waiting.length), token)
   const claims = waiting.slice(0, limit - alarmed.length).map((name) => {
     const mailbox = load(scope, name)
-    const { recovered } = mailbox
+    const recovery = { recovered: mailbox.recovered, holderSilent: mailbox.recovered && mailbox.token === SILENT }
     hold(scope, mailbox, token)
-    return describe(scope, mailbox, recovered)
+    return describe(scope, mailbox, leaseOf(mailbox), recovery)
   })
   return {
-    claims: claims.concat(alarmed.map((mailbox) => describe(scope, mailbox, false))),
+    claims: claims.concat(alarmed.map((mailbox) => describe(scope, mailbox, leaseOf(mailbox), NOT_RECOVERED))),
     nextAlarmAt: nextAlarmAt(scope, lane),
   }
 }
@@ -49,21 +56,20 @@ function fireAlarms(scope: Scope, lane: Lane, limit: number, token: string): Mai
 
 function hold(scope: Scope, mailbox: Mailbox, token: string): void {
   mailbox.recovered = false
-  mailbox.token = token
-  mailbox.expires = scope.clock.now() + scope.leaseMs
+  grant(scope, mailbox, token, scope.leaseMs)
   move(scope, mailbox, 'held')
 }
 
-function describe(scope: Scope, mailbox: Mailbox, recovered: boolean): Claim {
+function describe(scope: Scope, mailbox: Mailbox, lease: SqliteLease, recovery: Recovery): Claim {
   const records = readRecords(scope, mailbox.name, EAGER_RECORDS + 1)
-  const held: SqliteLease = { mailbox: mailbox.name, token: mailbox.token, committing: false }
   return {
-    lease: held,
+    lease,
     entries: peek(scope, mailbox, mailbox.inbox),
     outbox: peek(scope, mailbox, mailbox.outbox),
     outboxLength: lengthOf(mailbox.outbox),
     outboxPaused: mailbox.paused,
     records: records.size > EAGER_RECORDS ? undefined : records,
-    recovered,
+    recovered: recovery.recovered,
+    holderSilent: recovery.holderSilent,
   }
 }

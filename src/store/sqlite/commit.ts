@@ -1,12 +1,12 @@
 import type { Commit, CommitResult } from '../contract.ts'
 import type { Scope } from './database.ts'
-import type { SqliteLease } from './lease.ts'
+import { grant, isHeldBy, type SqliteLease } from './lease.ts'
 import { hasWork, lengthOf, load, type Mailbox, peek, put, removeHead, renew, rest, settle } from './mailbox.ts'
 import { deleteAlarm, setAlarm, writeRecord } from './records.ts'
 
 export function commit(scope: Scope, lease: SqliteLease, change: Commit, nextToken: string): CommitResult {
   const mailbox = load(scope, lease.mailbox)
-  if (mailbox.status !== 'held' || mailbox.token !== lease.token) return { status: 'lost' }
+  if (!isHeldBy(mailbox, lease)) return { status: 'lost' }
   apply(scope, mailbox, change)
 
   const { release, readInboxFrom, readOutboxFrom } = change
@@ -18,7 +18,8 @@ export function commit(scope: Scope, lease: SqliteLease, change: Commit, nextTok
     settle(scope, mailbox, 'back')
     return { status: 'released' }
   }
-  renew(scope, mailbox, nextToken, change.leaseMs ?? scope.leaseMs)
+  grant(scope, mailbox, nextToken, change.leaseMs ?? scope.leaseMs)
+  renew(scope, mailbox)
   return {
     status: 'held',
     entries: readInboxFrom === undefined ? [] : peek(scope, mailbox, mailbox.inbox, readInboxFrom),

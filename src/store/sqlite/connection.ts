@@ -1,10 +1,11 @@
 import { type Commit, type Lane, laneOf, type StoreConnection, type StoreSettings } from '../contract.ts'
+import { newToken } from '../token.ts'
 import { append, forget } from './append.ts'
 import { claim, nextAlarmAt } from './claim.ts'
 import { changesData, commit } from './commit.ts'
 import type { Database, Listener, Run, Scope } from './database.ts'
 import { deadLetterList } from './dead-letters.ts'
-import { newToken, type SqliteLease } from './lease.ts'
+import type { SqliteLease } from './lease.ts'
 import { lengthOf, load } from './mailbox.ts'
 import { backlog, contents, erase, mailboxes } from './operator.ts'
 import { readRecord } from './records.ts'
@@ -16,17 +17,20 @@ const LANES = ['chat', 'task'] as const
 
 export function connect(database: Database, settings: StoreSettings, onClose: () => void): StoreConnection {
   const { namespace: bot, clock, leaseMs, onWork } = settings
+  const presence = database.newPresence(clock)
   const scope: Scope = {
     sql: database.sql,
     rows: database.cache.of(bot),
     bot,
     clock,
+    presence,
     leaseMs,
     wake: (lane) => database.wake(bot, lane),
   }
   const listener: Listener = { namespace: bot, onWork }
   const reportedAlarm: Partial<Record<Lane, number>> = {}
   const alarmsGetOddOne = { chat: false, task: false }
+  let sweptAt = clock.now()
   let closing: Promise<void> | undefined
   database.listeners.add(listener)
 
@@ -58,7 +62,7 @@ export function connect(database: Database, settings: StoreSettings, onClose: ()
       if (lease.committing) throw new Error(`Mailbox ${lease.mailbox} already has a commit under way.`)
       lease.committing = true
       const writes = changesData(change)
-      const nextToken = writes ? newToken() : lease.token
+      const nextToken = writes ? newToken(lease.holder) : lease.token
       try {
         const result = await run(writes ? WRITE : LEASE, () => {
           if (change.alarms) noticeAlarms(laneOf(lease.mailbox), change.alarms)
@@ -77,12 +81,13 @@ export function connect(database: Database, settings: StoreSettings, onClose: ()
 
     async sweep() {
       const lanes = await run(LEASE, () => {
-        sweep(scope)
+        sweep(scope, sweptAt)
         return LANES.filter((lane) => {
           const due = nextAlarmAt(scope, lane)
           return hasWaiting(scope, lane) || due !== reportedAlarm[lane] || (due !== undefined && due <= clock.now())
         })
       })
+      sweptAt = clock.now()
       if (!closing) for (const lane of lanes) onWork(lane)
     },
 
@@ -93,12 +98,20 @@ export function connect(database: Database, settings: StoreSettings, onClose: ()
     // Takes the write lock, since a file that stays locked is as good as away.
     ping: () => run(LEASE, () => {}),
     time: async () => clock.now(),
+    presence: {
+      announce: () =>
+        run(LEASE, () => {
+          presence.renew()
+          return presence.enter()
+        }),
+      isGone: (id) => run(LEASE, () => presence.find(id) === 'gone'),
+    },
     shared: sharedValues(scope, run),
     deadLetters: deadLetterList(scope, run),
 
     close() {
       database.listeners.delete(listener)
-      closing ??= database.transactions.drained().then(onClose)
+      closing ??= database.transactions.drained().then(presence.leave).finally(onClose)
       return closing
     },
   }

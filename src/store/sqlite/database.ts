@@ -1,6 +1,8 @@
 import type { Clock } from '../../clock.ts'
 import type { Lane, StoreSettings } from '../contract.ts'
+import type { LockFiles } from './lock-files.ts'
 import type { Mailbox } from './mailbox.ts'
+import { filePresence, memoryPresence, type SqlitePresence } from './presence.ts'
 import { RowCache } from './row-cache.ts'
 import type { Sql } from './sql.ts'
 import { type Access, Transactions } from './transactions.ts'
@@ -12,6 +14,7 @@ export interface Scope {
   readonly rows: Map<string, Mailbox>
   readonly bot: string
   readonly clock: Clock
+  readonly presence: SqlitePresence
   readonly leaseMs: number
   /** Tells this process's connections, after the transaction, that the lane has work. */
   readonly wake: (lane: Lane) => void
@@ -28,14 +31,21 @@ export class Database {
   readonly cache: RowCache<Mailbox>
   readonly listeners = new Set<Listener>()
   readonly #woken = { chat: new Set<string>(), task: new Set<string>() }
+  readonly #lockFiles: LockFiles | undefined
+  readonly #workersInMemory = new Map<string, () => number>()
 
-  constructor(sql: Sql, path: string) {
+  constructor(sql: Sql, path: string, lockFiles: LockFiles | undefined) {
+    this.#lockFiles = lockFiles
     this.sql = sql
     this.cache = new RowCache(sql)
     this.transactions = new Transactions(sql, this.cache, path, () => {
       this.#announce('chat')
       this.#announce('task')
     })
+  }
+
+  newPresence(clock: Clock): SqlitePresence {
+    return this.#lockFiles ? filePresence(this.#lockFiles) : memoryPresence(this.#workersInMemory, clock)
   }
 
   wake(bot: string, lane: Lane): void {

@@ -10,15 +10,20 @@ export const IN_MEMORY = ':memory:'
 const BUSY_TIMEOUT_MS = 8
 const OPEN_PATIENCE_MS = 5000
 
+/** Returns what opens an empty database in memory, which does not wait for locks. */
+export async function loadSqlite(): Promise<() => Sql> {
+  const { default: Database } = await import('libsql')
+  return () => new Sql(new Database(IN_MEMORY, { timeout: 0 }))
+}
+
 /**
  * Opens the file, and sets it up if it is new. It is attached to an empty database because libsql's `close()` keeps a
  * file open until its statements are garbage-collected, while `DETACH` lets go at once.
  */
-export async function openFile(path: string): Promise<Sql> {
-  const { default: Database } = await import('libsql')
+export async function openFile(path: string, newSql: () => Sql): Promise<Sql> {
   const giveUpAt = performance.now() + OPEN_PATIENCE_MS
   for (;;) {
-    const sql = new Sql(new Database(IN_MEMORY))
+    const sql = newSql()
     let attached = false
     try {
       sql.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`)

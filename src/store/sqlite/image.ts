@@ -34,8 +34,17 @@ export async function restoreStore(store: Store, image: StoreImage): Promise<voi
       sql.exec(`DELETE FROM ${table}`)
       for (const row of rows) sql.run(`INSERT INTO ${table} VALUES (${row.map(() => '?').join()})`, row)
     }
+    const presence = database.newPresence(systemClock)
     for (const [bot, name] of sql.json<[string, string]>(HELD, [])) {
-      const scope: Scope = { sql, rows: database.cache.of(bot), bot, clock: systemClock, leaseMs: 0, wake: () => {} }
+      const scope: Scope = {
+        sql,
+        rows: database.cache.of(bot),
+        bot,
+        clock: systemClock,
+        presence,
+        leaseMs: 0,
+        wake: () => {},
+      }
       settle(scope, load(scope, name), 'front')
     }
     for (const { namespace } of database.listeners) {

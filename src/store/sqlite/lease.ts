@@ -1,13 +1,24 @@
-import { randomBytes } from 'node:crypto'
 import type { Lease } from '../contract.ts'
+import type { Scope } from './database.ts'
+import type { Mailbox } from './mailbox.ts'
 
 export interface SqliteLease extends Lease {
+  readonly holder: string | undefined
   /** A commit applies only if the mailbox's row has this token. */
   token: string
   committing: boolean
 }
 
-const PROCESS_ID = randomBytes(9).toString('base64url')
-let issued = 0
+/** The token of a recovered mailbox whose holder was still there. */
+export const SILENT = 'silent'
 
-export const newToken = (): string => PROCESS_ID + (issued++).toString(36)
+/** The deadline goes beside the token in steady time. `expires` has it in the clock's, for a holder that cannot be seen. */
+export function grant({ clock, presence }: Scope, mailbox: Mailbox, token: string, leaseMs: number): void {
+  mailbox.token = `${token} ${presence.steadyNow() + leaseMs}`
+  mailbox.expires = clock.now() + leaseMs
+}
+
+export const isHeldBy = ({ status, token }: Mailbox, lease: SqliteLease): boolean =>
+  status === 'held' && token.startsWith(`${lease.token} `)
+
+export const steadyDeadlineOf = (storedToken: string): number => Number(storedToken.split(' ')[1])

@@ -74,10 +74,8 @@ export function load({ sql, rows, bot }: Scope, name: string): Mailbox {
 }
 
 /** Writes a mailbox that stays held. */
-export function renew({ sql, clock }: Scope, mailbox: Mailbox, token: string, leaseMs: number): void {
-  mailbox.token = token
-  mailbox.expires = clock.now() + leaseMs
-  sql.run(RENEW, [token, mailbox.expires, Number(mailbox.paused), mailbox.id as number])
+export function renew({ sql }: Scope, mailbox: Mailbox): void {
+  sql.run(RENEW, [mailbox.token, mailbox.expires, Number(mailbox.paused), mailbox.id as number])
 }
 
 /** Writes a mailbox with a new status. `rank` is its place in the lane, or the time at which its rest ends. */

@@ -1,7 +1,8 @@
 import { OPEN, type Store, type StoreConnection, type StoreSettings } from '../contract.ts'
 import { connect } from './connection.ts'
 import { Database } from './database.ts'
-import { closeFile, IN_MEMORY, openFile } from './file.ts'
+import { closeFile, IN_MEMORY, loadSqlite, openFile } from './file.ts'
+import { LockFiles } from './lock-files.ts'
 
 /** Keeps its file open while it has connections, and a database in memory for as long as it lives. */
 export class SqliteStore implements Store {
@@ -30,7 +31,10 @@ export class SqliteStore implements Store {
   }
 
   database(): Promise<Database> {
-    this.#database ??= openFile(this.path).then((sql) => new Database(sql, this.path))
+    this.#database ??= loadSqlite().then(async (newSql) => {
+      const sql = await openFile(this.path, newSql)
+      return new Database(sql, this.path, this.path === IN_MEMORY ? undefined : new LockFiles(this.path, newSql))
+    })
     return this.#database
   }
 }

@@ -1,5 +1,7 @@
 import type { Lane } from '../contract.ts'
+import { holderOf } from '../token.ts'
 import type { Scope } from './database.ts'
+import { SILENT, steadyDeadlineOf } from './lease.ts'
 import { load, settle } from './mailbox.ts'
 import { listOf } from './sql.ts'
 
@@ -7,11 +9,11 @@ import { listOf } from './sql.ts'
 const FREE_LIMIT = 5000
 const FORGET_LIMIT = 10_000
 
-const RAN_OUT = listOf(
-  'mailbox',
-  `SELECT mailbox FROM active INDEXED BY active_by_status
-    WHERE bot = ? AND status = 'held' AND expires <= ? LIMIT ${FREE_LIMIT}`,
+const HELD = listOf(
+  'json_array(mailbox, token, expires)',
+  "SELECT mailbox, token, expires FROM active INDEXED BY active_by_status WHERE bot = ? AND status = 'held'",
 )
+const SHORTEN_RESTS = "UPDATE active SET rank = rank - ? WHERE bot = ? AND status = 'resting'"
 const RESTED = listOf(
   'mailbox',
   `SELECT mailbox FROM active WHERE bot = ? AND status = 'resting' AND rank <= ? ORDER BY rank LIMIT ${FREE_LIMIT}`,
@@ -21,18 +23,36 @@ const FORGET_IDS = `DELETE FROM seen WHERE bot = ?1 AND id IN
 const FORGET_VALUES = `DELETE FROM shared WHERE rowid IN
   (SELECT rowid FROM shared WHERE bot = ? AND expires <= ? LIMIT ${FORGET_LIMIT})`
 
-export function sweep(scope: Scope): void {
+/** `sweptAt` is the clock's time at this connection's last sweep. */
+export function sweep(scope: Scope, sweptAt: number): void {
   const { sql, bot } = scope
   const now = scope.clock.now()
-  for (const name of sql.json<string>(RAN_OUT, [bot, now])) {
-    // It has waited a whole lease already.
-    const mailbox = load(scope, name)
-    mailbox.recovered = true
-    settle(scope, mailbox, 'front')
-  }
+  scope.presence.renew()
+  freeLeases(scope, now)
+  // The clock was set back, which must not make rests longer.
+  if (now < sweptAt) sql.run(SHORTEN_RESTS, [sweptAt - now, bot])
   for (const name of sql.json<string>(RESTED, [bot, now])) settle(scope, load(scope, name), 'back')
   sql.run(FORGET_IDS, [bot, now])
   sql.run(FORGET_VALUES, [bot, now])
+}
+
+function freeLeases(scope: Scope, now: number): void {
+  const { sql, bot, presence } = scope
+  const holders = new Map<string, ReturnType<typeof presence.find>>()
+  let freed = 0
+  for (const [name, token, expires] of sql.json<[string, string, number]>(HELD, [bot])) {
+    const id = holderOf(token)
+    if (id !== undefined && !holders.has(id)) holders.set(id, presence.find(id))
+    const holder = id === undefined ? undefined : holders.get(id)
+    const isThere = typeof holder === 'number'
+    if (isThere ? holder < steadyDeadlineOf(token) : holder !== 'gone' && now < expires) continue
+    const mailbox = load(scope, name)
+    mailbox.recovered = true
+    mailbox.token = isThere ? SILENT : ''
+    // To the front, since it has had its turn in the lane already.
+    settle(scope, mailbox, 'front')
+    if (++freed === FREE_LIMIT) return
+  }
 }
 
 export function hasWaiting({ sql, bot }: Scope, lane: Lane): boolean {

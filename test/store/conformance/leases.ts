@@ -69,6 +69,37 @@ export function leases({ store, sharded }: Subject): void {
     expect((await inTime(other, () => claimOne(other))).lease.mailbox).toBe('long')
   })
 
+  test('a lease that runs out while its holder is there passes on as silent, once', async () => {
+    const { db, another } = await start(store(), 30)
+    const other = await another()
+    await put(db, '1', 'a')
+    await claimOne(db)
+    const claim = await inTime(other, () => claimOne(other))
+    expect(claim).toMatchObject({ recovered: true, holderSilent: true })
+    await other.commit(claim.lease, { release: 'now' })
+    expect(await claimOne(other)).toMatchObject({ recovered: false, holderSilent: false })
+  })
+
+  test('the leases of a holder that is gone are freed however long they would last, and no others', async () => {
+    const { db, another } = await start(store())
+    const leaving = await another()
+    await put(db, 'kept', 'a')
+    const kept = await claimOne(db)
+    await put(leaving, 'freed', 'a')
+    await leaving.commit((await claimOne(leaving)).lease, { leaseMs: HOUR, outbox: ['reply'] })
+    const id = (await leaving.presence.announce()) as string
+    expect(await db.presence.isGone(id)).toBe(false)
+    await leaving.close()
+    expect(await inTime(db, () => claimOne(db))).toMatchObject({
+      lease: { mailbox: 'freed' },
+      outbox: ['reply'],
+      recovered: true,
+      holderSilent: false,
+    })
+    expect(await db.presence.isGone(id)).toBe(true)
+    expect((await db.commit(kept.lease, {})).status).toBe('held')
+  })
+
   test('workers agree on the time', async () => {
     const { db, another } = await start(store())
     const other = await another()

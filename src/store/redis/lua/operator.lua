@@ -52,11 +52,10 @@ Returns:   the server's run id (a cursor means nothing to another), the next cur
 ]]
 function operations.scan(first)
   local cursor, pattern, withValues = unpack(ARGS, first, first + 2)
-  local info = redis.pcall('INFO', 'server')
   local page = call('SCAN', cursor, 'MATCH', pattern, 'COUNT', '1000')
   local found = {}
   for i, key in ipairs(page[2]) do
     found[i] = { string.sub(key, #SHARD + 3), withValues == '1' and call('GET', key) or nil }
   end
-  return { type(info) == 'string' and string.match(info, 'run_id:(%x+)') or '', page[1], found }
+  return { serverId(), page[1], found }
 end

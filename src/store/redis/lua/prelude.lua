@@ -15,8 +15,9 @@ Keys of a mailbox:
   o:<mailbox>  list: the outbox
   r:<mailbox>  the records (see records.lua)
   s:<mailbox>  string: the state, absent for an idle mailbox. A status, an outbox mode, and for a held mailbox
-               "<token> <deadline>". A resting one has "u" there if input ends its rest.
-               status       w waiting, r waiting after its lease ran out, h held, z resting, i idle
+               "<token> <deadline>". A resting one has "u" there if input ends its rest, and a recovered one "s" if
+               its holder was only silent.
+               status       w waiting, r waiting after its lease was taken away, h held, z resting, i idle
                outbox mode  - empty, o to be sent, p paused
 Keys of the shard:
   ready:<lane>   list of the waiting mailboxes
@@ -97,9 +98,9 @@ local function becomeIdle(mailbox, outboxMode)
 end
 
 -- Puts a mailbox that no one holds where it belongs: in its lane if it has work.
-local function settle(mailbox, outboxMode, status, push)
+local function settle(mailbox, outboxMode, status, push, mark)
   if not hasWork(mailbox, outboxMode) then return becomeIdle(mailbox, outboxMode) end
-  call('SET', STATE .. mailbox, status .. outboxMode)
+  call('SET', STATE .. mailbox, status .. outboxMode .. (mark or ''))
   enqueue(mailbox, push)
 end
 

@@ -4,20 +4,37 @@ local function dueIn(key)
   return call('ZRANGEBYSCORE', key, '-inf', now, 'LIMIT', '0', SWEEP_STEP)
 end
 
+local function holderOf(token)
+  return string.match(token or '', '^(%x+)%.') or ''
+end
+
+local function freeLeases(status, isChosen)
+  for _, mailbox in ipairs(call('ZRANGE', HELD, '0', '-1')) do
+    local outboxMode, token = leaseOf(mailbox)
+    if token and isChosen(token) then
+      call('ZREM', HELD, mailbox)
+      settle(mailbox, outboxMode, status, 'LPUSH')
+    end
+  end
+end
+
 --[[
-Frees leases that ran out, and mailboxes that have rested. No arguments.
+Frees leases that ran out or whose holder is gone, and mailboxes that have rested. No arguments.
 Returns 1 if there is more to do, then for the chat lane and the task lane { waiting mailboxes, next alarm or nil }.
 ]]
 function operations.sweep()
+  local gone = newlyGone()
+  if gone then freeLeases('r', function(token) return gone[holderOf(token)] end) end
   local held, rested = dueIn(HELD), dueIn(RESTING)
   for _, mailbox in ipairs(held) do
-    local outboxMode, _, deadline = leaseOf(mailbox)
+    local outboxMode, token, deadline = leaseOf(mailbox)
     if deadline and tonumber(deadline) > now then
       call('ZADD', HELD, deadline, mailbox)
     else
       call('ZREM', HELD, mailbox)
+      local silent = (subscribers(holderOf(token)) or 0) > 0
       -- To the front: it has waited a whole lease already.
-      settle(mailbox, outboxMode or 'o', 'r', 'LPUSH')
+      settle(mailbox, outboxMode or 'o', 'r', 'LPUSH', silent and 's')
     end
   end
   for _, mailbox in ipairs(rested) do
@@ -35,11 +52,5 @@ end
 function operations.abandon(first, last)
   local abandoned = {}
   for i = first, last do abandoned[ARGS[i]] = true end
-  for _, mailbox in ipairs(call('ZRANGE', HELD, '0', '-1')) do
-    local outboxMode, token = leaseOf(mailbox)
-    if token and abandoned[token] then
-      call('ZREM', HELD, mailbox)
-      settle(mailbox, outboxMode, 'w', 'LPUSH')
-    end
-  end
+  freeLeases('w', function(token) return abandoned[token] end)
 end
