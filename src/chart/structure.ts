@@ -1,7 +1,7 @@
 import type { AnyActorLogic, AnyStateMachine, AnyStateNode, AnyTransitionDefinition } from 'xstate'
 
 export const isMachine = (logic: unknown): logic is AnyStateMachine =>
-  typeof logic === 'object' && logic !== null && '__xstatenode' in logic
+  typeof logic === 'object' && logic !== null && 'root' in logic && 'implementations' in logic
 
 /** The state and all below it. */
 export const statesIn = (state: AnyStateNode): AnyStateNode[] => [
@@ -13,6 +13,14 @@ export const transitionsOf = (state: AnyStateNode): AnyTransitionDefinition[] =>
   ...[...state.transitions.values()].flat(),
   ...(state.always ?? []),
 ]
+
+const statesById = new WeakMap<AnyStateMachine, ReadonlyMap<string, AnyStateNode>>()
+
+export function stateWithId(machine: AnyStateMachine, id: string): AnyStateNode | undefined {
+  const states = statesById.get(machine) ?? new Map(statesIn(machine.root).map((state) => [state.id, state]))
+  statesById.set(machine, states)
+  return states.get(id)
+}
 
 const children = new WeakMap<AnyStateMachine, ReadonlyMap<string, AnyActorLogic>>()
 

@@ -14,6 +14,8 @@ export interface StoredMachine {
   readonly v?: number
   /** History: the ids of the states that each history state remembers. */
   readonly h?: Readonly<Record<string, readonly string[]>>
+  /** The active states in the order in which they were entered, each as its place among them in the chart. */
+  readonly r?: readonly number[]
   /** Children. */
   readonly k?: readonly StoredChild[]
   /** The ids of invoked children that the machine stopped while their state stayed active. */
@@ -29,19 +31,36 @@ export interface StoredChild {
   /** Absent while it is active. */
   readonly status?: 'done' | 'error' | 'stopped'
   readonly output?: Packed
+  readonly error?: { readonly name: string; readonly message: string }
   readonly machine?: StoredMachine
   /** The context of a child that is no machine. */
   readonly context?: Packed
+  /** The other fields of the persisted snapshot of logic that is written by hand. */
+  readonly fields?: Packed
   /** Names the run of a task. */
   readonly run?: string
   /** The turn that should have taken the task's result failed. */
   readonly stalled?: true
 }
 
-/** An `after` timer of the root needs only its time and its id, less `xstate.after.`. */
+/** What a task tells of its snapshot. With `quiet`, it is the last, which `onSnapshot` does not get. */
+export interface SnapshotNews {
+  readonly context: Packed
+  readonly fields?: Packed
+  readonly quiet?: true
+}
+
+/** An `after` timer of the root needs only its time and its id, less `xstate.after.`. For `shares`, see `Timer`. */
 export type StoredTimer =
   | readonly [due: number, afterId: string]
-  | readonly [due: number, id: string | null, source: readonly string[], target: readonly string[], event: Packed]
+  | readonly [
+      due: number,
+      id: string | null,
+      source: readonly string[],
+      target: readonly string[],
+      event: Packed,
+      shares?: number,
+    ]
 
 export type StoredButton = readonly [name: string, value: Packed, label: string | null]
 

@@ -21,6 +21,8 @@ export interface ConversationReport {
     readonly ref: AnyActorRef
     readonly event: AnyEventObject
   }[]
+  /** What the flow's own machine emitted, in order. */
+  readonly emitted: readonly AnyEventObject[]
   /** In order, those of children and eventless ones too. */
   readonly transitions: readonly AnyTransitionDefinition[]
   /** The ids of the flow's states that were entered. */

@@ -1,13 +1,12 @@
 import type { AnyActorRef, AnyEventObject, AnyMachineSnapshot, AnyStateNode } from 'xstate'
+import { activeStates, isStopped, transitionsFor } from './internals.ts'
 import { childrenOf, isPromiseLogic, treeOf } from './logic.ts'
-import { ActorSystem, transitionsFor } from './system.ts'
+import { ActorSystem } from './system.ts'
 
 export interface TaskRun {
   readonly id: string
   stalled?: true
 }
-
-export const activeStates = (actor: AnyActorRef): readonly AnyStateNode[] => actor.getSnapshot()._nodes ?? []
 
 /** What the active states invoke. Each turn asks twice, and `flatMap` is slow. */
 export function invokesOf(actor: AnyActorRef): AnyStateNode['invoke'] {
@@ -16,10 +15,15 @@ export function invokesOf(actor: AnyActorRef): AnyStateNode['invoke'] {
   return invokes
 }
 
-const isActive = (actor: AnyActorRef): boolean => actor.getSnapshot().status === 'active'
+export const isActive = (actor: AnyActorRef): boolean => actor.getSnapshot().status === 'active' && !isStopped(actor)
 
-// A catch-all must not swallow the ways out of a conversation.
-const mustBeNamed = (type: string): boolean => type.startsWith('command.') || type === 'back' || type === 'cancel'
+// A catch-all must not swallow the ways out of a conversation, nor payments and votes that were meant for others.
+const NEVER_CAUGHT: ReadonlySet<string> = new Set([
+  ...['back', 'cancel', 'poll', 'poll_answer', 'pre_checkout_query', 'shipping_query'],
+  ...['successful_payment', 'refunded_payment', 'purchased_paid_media', 'subscription'],
+])
+
+const mustBeNamed = (type: string): boolean => type.startsWith('command.') || NEVER_CAUGHT.has(type)
 
 // A question's catch-all only turns stray messages down.
 const descriptorsOf = (state: AnyStateNode): string[] =>
@@ -106,7 +110,9 @@ export class LiveActor extends ActorSystem {
   /** Whether an active state has a transition for this type of event, whatever its guard says. */
   names(type: string): boolean {
     const covers = (descriptor: string): boolean =>
-      descriptor === type || (descriptor.endsWith('*') && `${type}.`.startsWith(descriptor.slice(0, -1)))
+      descriptor === '*'
+        ? !mustBeNamed(type)
+        : descriptor === type || (descriptor.endsWith('*') && `${type}.`.startsWith(descriptor.slice(0, -1)))
     return treeOf(this.root)
       .filter(isActive)
       .some((actor) => activeStates(actor).some((state) => descriptorsOf(state).some(covers)))

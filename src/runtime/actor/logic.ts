@@ -1,5 +1,6 @@
 import type { AnyActorLogic, AnyActorRef, AnyMachineSnapshot, Snapshot } from 'xstate'
 import { isMachine } from '../../chart/structure.ts'
+import { parentOf, takesPromiseResult } from './internals.ts'
 
 export const isMachineSnapshot = (snapshot: Snapshot<unknown>): snapshot is AnyMachineSnapshot => 'machine' in snapshot
 
@@ -8,15 +9,10 @@ export const runsAsTask = (logic: AnyActorLogic): boolean => logic.start !== und
 
 const promiseLogics = new WeakMap<object, boolean>()
 
-/** XState does not mark its kinds of logic, so ask this one whether it understands a promise's result. */
 export function isPromiseLogic(logic: AnyActorLogic): boolean {
   let answer = promiseLogics.get(logic)
   if (answer === undefined) {
-    try {
-      answer = logic.transition({ status: 'active' }, { type: 'xstate.promise.resolve' }, {} as never).status === 'done'
-    } catch {
-      answer = false
-    }
+    answer = takesPromiseResult(logic)
     promiseLogics.set(logic, answer)
   }
   return answer
@@ -42,6 +38,9 @@ export function actorAt(root: AnyActorRef, ids: readonly string[]): AnyActorRef 
 }
 
 /** The actors from below the root down to this one. */
-export const lineOf = (actor: AnyActorRef): AnyActorRef[] => (actor._parent ? [...lineOf(actor._parent), actor] : [])
+export function lineOf(actor: AnyActorRef): AnyActorRef[] {
+  const parent = parentOf(actor)
+  return parent ? [...lineOf(parent), actor] : []
+}
 
 export const idsOf = (actor: AnyActorRef): string[] => lineOf(actor).map(({ id }) => id)

@@ -1,12 +1,23 @@
 import type { AnyActorRef, AnyMachineSnapshot } from 'xstate'
 import { flowSettingsOf } from '../../chart/flow.ts'
+import { isMachine } from '../../chart/structure.ts'
 import { type Packed, pack, UnstorableError } from '../../format/codec.ts'
 import type { StoredChild, StoredMachine, StoredTimer } from '../../format/conversation.ts'
-import { invokesOf, type LiveActor } from './live-actor.ts'
-import { actorAt, childrenOf, idsOf, isMachineSnapshot, treeOf } from './logic.ts'
-import { optionsOf, type Timer } from './system.ts'
+import { persistHistory } from './history.ts'
+import { AFTER_PREFIX, isRunning, listenerCount, logicOf, optionsOf } from './internals.ts'
+import { invokesOf, isActive, type LiveActor } from './live-actor.ts'
+import { actorAt, childrenOf, idsOf, treeOf } from './logic.ts'
+import { persistPlain } from './plain-snapshot.ts'
+import { persistOrder } from './state-order.ts'
+import type { Timer } from './timers.ts'
 
-export const AFTER_PREFIX = 'xstate.after.'
+export { AFTER_PREFIX } from './internals.ts'
+
+/** The root's errors and what it emits. */
+const OWN_ROOT_LISTENERS = 2
+
+const LONGEST_ERROR = 1000
+const BOT_TOKEN = /\d+(:|%3A)[\w-]{30,}/g
 
 /** Packs a value that may refer to the conversation's actors. */
 export function packWithActors(live: LiveActor, value: unknown, name: string): Packed {
@@ -20,18 +31,16 @@ export function packWithActors(live: LiveActor, value: unknown, name: string): P
 export function persistMachine(live: LiveActor, actor: AnyActorRef = live.root, name = ''): StoredMachine {
   const snapshot: AnyMachineSnapshot = actor.getSnapshot()
   const { version } = flowSettingsOf(snapshot.machine)
-  const history = Object.entries(snapshot.historyValue)
+  if (actor === live.root) checkListeners(actor, OWN_ROOT_LISTENERS, 'The flow')
   const children = childrenOf(actor)
   const invoked = invokesOf(actor)
-  const gone = invoked.filter(({ id }) => !snapshot.children[id])
+  const gone = invoked.filter(({ id }) => !Object.hasOwn(snapshot.children, id))
   return {
     s: snapshot.value,
     c: packWithActors(live, snapshot.context, `${name}context`),
     v: version > 1 ? version : undefined,
-    h:
-      history.length > 0
-        ? Object.fromEntries(history.map(([id, states]) => [id, states.map((state) => state.id)]))
-        : undefined,
+    h: persistHistory(snapshot),
+    r: persistOrder(actor),
     k:
       children.length > 0
         ? children.map((child) =>
@@ -54,23 +63,46 @@ export function sourceOf(actor: AnyActorRef, name = `children.${actor.id}`): str
   )
 }
 
+function checkListeners(actor: AnyActorRef, own: number, name: string): void {
+  if (!isRunning(actor) || listenerCount(actor) <= own) return
+  throw new UnstorableError(
+    `${name} has a listener from subscribe() or on(), which would hear nothing after this turn. Use onSnapshot or sendParent, and outside the flow bot.onEmit().`,
+  )
+}
+
+const isEnding = (key: string): boolean => key === 'status' || key === 'output' || key === 'error'
+
+function persistError(error: unknown): StoredChild['error'] {
+  const { name = 'Error', message = error } = Object(error)
+  return { name: String(name), message: String(message).replace(BOT_TOKEN, '<token>').slice(0, LONGEST_ERROR) }
+}
+
 function persistChild(live: LiveActor, child: AnyActorRef, name: string, invoked: boolean): StoredChild {
   const snapshot = child.getSnapshot()
   const { systemId, syncSnapshot } = optionsOf(child)
+  checkListeners(child, syncSnapshot ? 1 : 0, name)
   const run = live.runs.get(child)
-  const active = snapshot.status === 'active'
-  const machine = isMachineSnapshot(snapshot)
+  const active = isActive(child)
+  const failed = snapshot.status === 'error'
+  const logic = live.tasks.get(child) ?? logicOf(child)
+  const machine = isMachine(logic)
+  // Logic that failed as it began has no snapshot of its own kind to persist.
+  const plain =
+    machine || (failed && Object.keys(snapshot).every(isEnding)) ? undefined : persistPlain(logic, snapshot, name)
+  const packed = (value: unknown, path: string): Packed | undefined =>
+    value === undefined ? undefined : packWithActors(live, value, name + path)
   return {
     id: child.id,
     src: sourceOf(child, name),
     invoked: invoked || undefined,
     systemId,
     sync: syncSnapshot || undefined,
-    status: active ? undefined : snapshot.status,
-    output: snapshot.output === undefined ? undefined : packWithActors(live, snapshot.output, `${name}.output`),
+    status: active ? undefined : snapshot.status === 'active' ? 'stopped' : snapshot.status,
+    output: packed((plain ?? snapshot).output, '.output'),
+    error: failed ? persistError(snapshot.error) : undefined,
     machine: machine ? persistMachine(live, child, `${name}.`) : undefined,
-    context:
-      machine || snapshot.context === undefined ? undefined : packWithActors(live, snapshot.context, `${name}.context`),
+    context: packed(plain?.context, '.context'),
+    fields: packed(plain?.fields, ''),
     run: active ? run?.id : undefined,
     stalled: active ? run?.stalled : undefined,
   }
@@ -79,19 +111,22 @@ function persistChild(live: LiveActor, child: AnyActorRef, name: string, invoked
 export function persistTimers(live: LiveActor): StoredTimer[] | undefined {
   if (live.timers.length === 0) return undefined
   const present = (actor: AnyActorRef): boolean => actorAt(live.root, idsOf(actor)) === actor
-  return live.timers
-    .filter(({ source, target }) => present(source) && present(target))
-    .map((timer) => persistTimer(live, timer))
+  return live.timers.flatMap((timer) => {
+    if (!present(timer.target)) return []
+    // One that could not be cancelled outlives its sender.
+    return [
+      persistTimer(
+        live,
+        present(timer.source) ? timer : { ...timer, source: timer.target, id: undefined, shares: undefined },
+      ),
+    ]
+  })
 }
 
-function persistTimer(live: LiveActor, { due, id, source, target, event }: Timer): StoredTimer {
-  if (source === live.root && id === event.type && id.startsWith(AFTER_PREFIX))
+function persistTimer(live: LiveActor, { due, id, source, target, event, shares }: Timer): StoredTimer {
+  if (source === live.root && id === event.type && id.startsWith(AFTER_PREFIX) && shares === undefined)
     return [due, id.slice(AFTER_PREFIX.length)]
-  return [
-    due,
-    id ?? null,
-    idsOf(source),
-    idsOf(target),
-    packWithActors(live, event, `The delayed event "${event.type}": event`),
-  ]
+  const packed = packWithActors(live, event, `The delayed event "${event.type}": event`)
+  const stored = [due, id ?? null, idsOf(source), idsOf(target), packed] as const
+  return shares === undefined ? stored : [...stored, shares]
 }

@@ -1,92 +1,131 @@
-import type { AnyActorRef, AnyEventObject, AnyStateMachine, Snapshot } from 'xstate'
+import {
+  type AnyActorLogic,
+  type AnyActorRef,
+  type AnyEventObject,
+  type AnyStateMachine,
+  createActor,
+  fromTransition,
+} from 'xstate'
 import { isMachine, logicAt } from '../../chart/structure.ts'
 import { type Packed, unpack } from '../../format/codec.ts'
 import type { StoredConversation, StoredMachine, StoredTimer } from '../../format/conversation.ts'
-import { activeStates, invokesOf, LiveActor } from './live-actor.ts'
+import { restoreHistory } from './history.ts'
+import { AFTER_PREFIX, activeStates, bareSnapshot, resume, setLogic, setSnapshot } from './internals.ts'
+import { invokesOf, LiveActor } from './live-actor.ts'
 import { childrenOf } from './logic.ts'
 import { type MigratedChild, Misfit, migrate, statesAt } from './migrate.ts'
-import { AFTER_PREFIX } from './persist.ts'
-import type { Timer } from './system.ts'
+import { restorePlain } from './plain-snapshot.ts'
+import { restoreOrder } from './state-order.ts'
+import type { Timer } from './timers.ts'
 
-/** One machine, migrated and checked, with the snapshot that XState restores it from. */
-interface Plan {
+/** One machine, migrated, with its actor and those of its children. None has its context yet. */
+interface Restored {
+  readonly actor: AnyActorRef
   readonly machine: AnyStateMachine
   readonly stored: StoredMachine
   readonly movedByMigration: boolean
-  readonly children: readonly { readonly stored: MigratedChild; readonly plan: Plan | undefined }[]
-  readonly snapshot: Snapshot<unknown>
+  readonly children: readonly RestoredChild[]
 }
+
+interface RestoredChild {
+  readonly actor: AnyActorRef
+  readonly logic: AnyActorLogic
+  readonly stored: MigratedChild
+  readonly inner: Restored | undefined
+}
+
+/** An actor's logic until its snapshot is ready for its own. */
+const PLACEHOLDER = fromTransition(() => undefined, undefined)
 
 /** The conversation's actors, started. Throws `Misfit` where XState would fail later, or drop something unsaid. */
 export function restore(machine: AnyStateMachine, stored: StoredConversation, now: number): LiveActor {
-  const plan = planFor(machine, stored, undefined)
-  const live = new LiveActor(machine, now, { snapshot: plan.snapshot })
-  const machines: [AnyActorRef, Plan][] = []
+  const migrated = migrate(machine, stored)
+  const live = new LiveActor(machine, now, { snapshot: bareSnapshot('active', migrated.s) })
+  const root = assemble(live.root, machine, stored, migrated, true)
+  const machines: Restored[] = []
   const storedActor = (ids: readonly string[]): AnyActorRef | undefined => {
-    let place: [AnyActorRef | undefined, Plan | undefined] = [live.root, plan]
-    for (const id of ids) {
-      const child = place[1]?.children.find(({ stored }) => (stored.formerId ?? stored.id) === id)
-      place = [child && place[0]?.getSnapshot().children[child.stored.id], child?.plan]
-    }
-    return place[0]
+    let place: Pick<RestoredChild, 'actor' | 'inner'> | undefined = { actor: live.root, inner: root }
+    for (const id of ids) place = place?.inner?.children.find(({ stored }) => (stored.formerId ?? stored.id) === id)
+    return place?.actor
   }
   const revive = (packed: Packed | undefined): unknown =>
     packed === undefined ? undefined : unpack(packed, storedActor)
   // Contexts go in afterwards, when the actors that they refer to exist.
-  const fill = (actor: AnyActorRef, own: Plan): void => {
-    const snapshot = actor.getSnapshot()
-    if (!snapshot.machine) {
-      statesAt(own.machine, own.stored.s)
-      throw snapshot.error
-    }
+  const fill = (own: Restored): void => {
+    const snapshot = own.actor.getSnapshot()
     snapshot.context = revive(own.stored.c)
-    if (snapshot.status === 'active') machines.push([actor, own])
-    for (const { stored, plan } of own.children) {
-      const child: AnyActorRef = snapshot.children[stored.id]
-      if (plan) fill(child, plan)
-      else child.getSnapshot().context = revive(stored.context)
-      child.getSnapshot().output = revive(stored.output)
-      if (stored.run) live.runs.set(child, { id: stored.run, stalled: stored.stalled })
+    if (snapshot.status === 'active') machines.push(own)
+    for (const { actor, logic, stored, inner } of own.children) {
+      const end = { output: revive(stored.output), error: stored.error && Object.assign(new Error(), stored.error) }
+      if (inner) {
+        fill(inner)
+        Object.assign(actor.getSnapshot(), end)
+      } else {
+        const plain = {
+          ...end,
+          status: stored.status ?? 'active',
+          context: revive(stored.context),
+          fields: revive(stored.fields),
+        }
+        setLogic(actor, logic)
+        setSnapshot(actor, restorePlain(actor, logic, plain))
+      }
+      if (stored.run) live.runs.set(actor, { id: stored.run, stalled: stored.stalled })
     }
   }
-  fill(live.root, plan)
+  fill(root)
   live.timers = (stored.t ?? []).flatMap((timer) => restoreTimer(timer, storedActor, revive))
-  for (const [actor, own] of machines) {
-    checkInvokes(actor, own)
-    if (live.timers.length > 0 || own.movedByMigration) matchAfterTimers(live, actor, own.movedByMigration, now)
+  for (const own of machines) {
+    checkInvokes(own)
+    if (live.timers.length > 0 || own.movedByMigration) matchAfterTimers(live, own.actor, own.movedByMigration, now)
   }
-  live.root.start()
+  resume(live.root)
   return live
 }
 
-function planFor(machine: AnyStateMachine, original: StoredMachine, status: string | undefined): Plan {
-  const stored = migrate(machine, original)
-  const snapshots: [string, unknown][] = []
-  const children = (stored.k ?? []).map((child) => {
-    const logic = logicAt(machine, child.src)
-    if (!logic || isMachine(logic) !== (child.machine !== undefined)) {
-      throw new Misfit(`Flow "${machine.id}" no longer has the actor "${child.src}" that this conversation runs.`)
-    }
-    const plan = isMachine(logic) && child.machine ? planFor(logic, child.machine, child.status) : undefined
-    const snapshot = plan?.snapshot ?? { status: child.status ?? 'active' }
-    snapshots.push([child.id, { src: child.src, systemId: child.systemId, syncSnapshot: child.sync, snapshot }])
-    return { stored: child, plan }
-  })
-  const snapshot = {
-    status: status ?? 'active',
-    value: stored.s,
-    context: {},
-    // XState adds this to a copy, which is faster when the key is there already.
-    _nodes: undefined,
-    children: Object.fromEntries(snapshots),
-    historyValue:
-      stored.h && Object.fromEntries(Object.entries(stored.h).map(([id, ids]) => [id, ids.map((id) => ({ id }))])),
+/** Gives a machine's actor its history and its children. `runs`: it and all above it are active. */
+function assemble(
+  actor: AnyActorRef,
+  machine: AnyStateMachine,
+  original: StoredMachine,
+  stored: StoredMachine,
+  runs: boolean,
+): Restored {
+  const snapshot = actor.getSnapshot()
+  if (!snapshot.machine) {
+    statesAt(machine, stored.s)
+    throw snapshot.error
   }
+  if (stored.h) snapshot.historyValue = restoreHistory(machine, stored.h)
+  if (stored.r) restoreOrder(actor, stored.r)
+  const children = (stored.k ?? []).map((child) => createChild(actor, machine, child, runs && !child.status))
+  // Not by assignment, which would lose the id "__proto__".
+  if (children.length > 0) snapshot.children = Object.fromEntries(children.map(({ actor }) => [actor.id, actor]))
   const movedByMigration = stored !== original && JSON.stringify(stored.s) !== JSON.stringify(original.s)
-  return { machine, stored, movedByMigration, children, snapshot: snapshot as unknown as Snapshot<unknown> }
+  return { actor, machine, stored, movedByMigration, children }
 }
 
-function checkInvokes(actor: AnyActorRef, { machine, stored, children }: Plan): void {
+function createChild(
+  parent: AnyActorRef,
+  machine: AnyStateMachine,
+  stored: MigratedChild,
+  runs: boolean,
+): RestoredChild {
+  const { id, src, status = 'active' } = stored
+  const logic = logicAt(machine, src)
+  if (!logic || isMachine(logic) !== (stored.machine !== undefined)) {
+    throw new Misfit(`Flow "${machine.id}" no longer has the actor "${src}" that this conversation runs.`)
+  }
+  // One that has ended has given up its system id, which another may have now.
+  const options = { id, src, parent, syncSnapshot: stored.sync, systemId: runs ? stored.systemId : undefined }
+  if (!isMachine(logic) || !stored.machine)
+    return { actor: createActor(PLACEHOLDER, options), logic, stored, inner: undefined }
+  const migrated = migrate(logic, stored.machine)
+  const actor = createActor(logic, { ...options, snapshot: bareSnapshot(status, migrated.s) })
+  return { actor, logic, stored, inner: assemble(actor, logic, stored.machine, migrated, runs) }
+}
+
+function checkInvokes({ actor, machine, stored, children }: Restored): void {
   const invokes = invokesOf(actor)
   const missing = invokes.find(
     ({ id }) => !childrenOf(actor).some((child) => child.id === id) && !stored.g?.includes(id),
@@ -104,12 +143,12 @@ function restoreTimer(
   storedActor: (ids: readonly string[]) => AnyActorRef | undefined,
   revive: (packed: Packed) => unknown,
 ): Timer[] {
-  const [due, id, from = [], to = [], packed] = stored
+  const [due, id, from = [], to = [], packed, shares] = stored
   const source = storedActor(from)
   const target = storedActor(to)
   if (!source || !target) return []
   if (packed !== undefined)
-    return [{ due, id: id ?? undefined, source, target, event: revive(packed) as AnyEventObject }]
+    return [{ due, id: id ?? undefined, source, target, event: revive(packed) as AnyEventObject, shares }]
   const type = AFTER_PREFIX + id
   return [{ due, id: type, source, target, event: { type } }]
 }
@@ -122,12 +161,14 @@ function matchAfterTimers(live: LiveActor, actor: AnyActorRef, entered: boolean,
   const afters = new Map(
     activeStates(actor).flatMap((state) => state.after.map((after) => [after.eventType, after] as const)),
   )
-  const own = live.timers.filter(({ source, event }) => source === actor && event.type.startsWith(AFTER_PREFIX))
+  const own = live.timers.filter(
+    ({ source, id, event }) => source === actor && id === event.type && id.startsWith(AFTER_PREFIX),
+  )
   const vacant = [...afters.values()].filter(({ eventType }) => !own.some(({ id }) => id === eventType))
   const arm = (type: string, due: number): void => {
     live.timers.push({ due, id: type, source: actor, target: actor, event: { type } })
   }
-  for (const orphan of own.filter(({ event }) => !afters.has(event.type))) {
+  for (const orphan of own.filter(({ event, shares }) => !afters.has(event.type) && shares === undefined)) {
     live.timers.splice(live.timers.indexOf(orphan), 1)
     const { type } = orphan.event
     const place = vacant.findIndex(

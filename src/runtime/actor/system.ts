@@ -1,118 +1,71 @@
+import type { AnyActorLogic, AnyActorRef, AnyEventObject, AnyStateMachine, AnyTransitionDefinition } from 'xstate'
+import { shortId } from '../../format/ids.ts'
 import {
-  type AnyActorLogic,
-  type AnyActorRef,
-  type AnyEventObject,
-  type AnyStateMachine,
-  type AnyTransitionDefinition,
-  createActor,
-  type InspectionEvent,
-  type Snapshot,
-} from 'xstate'
+  closeSystem,
+  createRoot,
+  isRunning,
+  logicOf,
+  type Origin,
+  parentOf,
+  type RootActor,
+  type SystemHost,
+  setLogic,
+} from './internals.ts'
 import { childrenOf, runsAsTask } from './logic.ts'
+import { standIn } from './stand-in.ts'
+import { addTimer, type Timer, withoutCancelled } from './timers.ts'
 
-/*
- * All that reaches past XState's public API is in this file, and test/runtime/xstate.test.ts notices when XState
- * changes it. An actor here lives for one turn, so what outlasts a turn, timers and tasks, is taken out of its hands.
- */
-
-export interface Timer {
-  readonly due: number
-  readonly id: string | undefined
-  readonly source: AnyActorRef
-  readonly target: AnyActorRef
-  readonly event: AnyEventObject
-}
-
-interface Internals {
-  _register(sessionId: string, actor: AnyActorRef & { logic: AnyActorLogic }): string
-  _sendInspectionEvent(event: InspectionEvent): void
-  _relay(): void
-  scheduler: {
-    schedule(source: AnyActorRef, target: AnyActorRef, event: AnyEventObject, delay: number, id?: string): void
-    cancel(source: AnyActorRef, id: string): void
-    cancelAll(source: AnyActorRef): void
-  }
-}
-
-/** Changes a task's stand-in: `{ type: TASK_NEWS, snapshot: { status: 'done', output } }`. */
-export const TASK_NEWS = 'statechat.task'
+export { optionsOf, transitionsFor } from './internals.ts'
+export { TASK_NEWS } from './stand-in.ts'
+export type { Timer } from './timers.ts'
 
 /** The most transitions and events that one turn may take. */
 export const MAX_STEPS = 10_000
 
-const dropEvent = (): void => {}
+// A child with no id is stored under this one. XState's own counter starts again in each process.
+const ID_PREFIX = `x:${shortId()}:`
+let idCount = 0
+const newId = (): string => ID_PREFIX + idCount++
 
-type Execute = (action: unknown) => void
+const warned = new WeakSet<object>()
+
+// Throwing here would end the process, from the author's promise or timer.
+function dropLateEvent(_source: unknown, target: AnyActorRef, { type }: AnyEventObject): void {
+  const logic = target.getSnapshot().machine ?? logicOf(target)
+  if (warned.has(logic)) return
+  warned.add(logic)
+  process.emitWarning(
+    `The event "${type}" was sent to an actor of a flow after its turn had ended, and is dropped. Do async work in a task, or call bot.send().`,
+  )
+}
 
 /**
- * Stands in for an actor's scope. For each transition XState wraps the scope's executor, to list actions that an actor
- * never reads. V8 puts that wrapper in its old heap, and would copy all that it reaches there too, at more than the
- * cost of the turn. So the wrapper is ignored, and the executor that it holds leads nowhere once the turn is over.
+ * The root actor of a conversation, and what its system did during the turn. An actor here lives for one turn, so what
+ * outlasts a turn, timers and tasks, is taken out of its hands.
  */
-class Scope {
-  readonly #turn: { execute: Execute | undefined }
-  readonly #execute: Execute
-
-  constructor(original: { actionExecutor: Execute }) {
-    const turn = { execute: original.actionExecutor as Execute | undefined }
-    const execute: Execute = (action) => turn.execute?.(action)
-    this.#turn = turn
-    this.#execute = execute
-    Object.assign(this, original)
-  }
-
-  get actionExecutor(): Execute {
-    return this.#execute
-  }
-
-  set actionExecutor(_wrapper: Execute) {}
-
-  close(): void {
-    this.#turn.execute = undefined
-  }
-}
-
-/** XState spreads its options over defaults. In Node 20 each key that this adds costs a new hidden class; a getter adds none. */
-class RestoreOptions {
-  readonly #snapshot: Snapshot<unknown>
-
-  constructor(snapshot: Snapshot<unknown>) {
-    this.#snapshot = snapshot
-  }
-
-  get snapshot(): Snapshot<unknown> {
-    return this.#snapshot
-  }
-}
-
-/** The root actor of a conversation, and what its system did during the turn. */
-export class ActorSystem {
-  readonly root: AnyActorRef & { start(): unknown }
+export class ActorSystem implements SystemHost {
+  readonly root: RootActor
   timers: Timer[] = []
   /** The real logic of each task, whose actor here is a stand-in. */
   readonly tasks = new Map<AnyActorRef, AnyActorLogic>()
   readonly sentToTasks: { readonly actor: AnyActorRef; readonly event: AnyEventObject }[] = []
   readonly events: { readonly actor: AnyActorRef; readonly event: AnyEventObject }[] = []
   readonly transitions: AnyTransitionDefinition[] = []
+  /** What the root has emitted. */
+  readonly emitted: AnyEventObject[] = []
+  readonly newId = newId
   readonly #machine: AnyStateMachine
   readonly #now: number
   readonly #children: AnyActorRef[] = []
   #steps = 0
-  #scope: Scope | undefined
 
-  constructor(machine: AnyStateMachine, now: number, from: { input: unknown } | { snapshot: Snapshot<unknown> }) {
+  constructor(machine: AnyStateMachine, now: number, from: Origin) {
     this.#machine = machine
     this.#now = now
-    if ('snapshot' in from) {
-      this.root = createActor(machine, new RestoreOptions(from.snapshot))
-      this.#takeOver(this.root)
-    } else {
-      // The first transitions run inside `createActor`, and only `inspect` is called before them.
-      const inspect = ({ actorRef }: InspectionEvent): void => this.#takeOver(actorRef as AnyActorRef)
-      this.root = createActor(machine, { input: from.input, inspect })
-    }
+    this.root = createRoot(machine, from, this)
     // Without a listener, XState throws a root's error outside any `try`.
     this.root.subscribe({ error: () => {} })
+    this.root.on('*', (event) => this.emitted.push(event))
   }
 
   /** Throws what made the flow fail, if anything has. */
@@ -129,60 +82,48 @@ export class ActorSystem {
 
   /** Ends the turn. Snapshots can still be read, but events are dropped. */
   dispose(): void {
-    const system = this.root.system as unknown as Internals
-    system._relay = dropEvent
-    this.#scope?.close()
+    closeSystem(this.root, dropLateEvent)
   }
 
-  #takeOver(root: AnyActorRef): void {
-    const system = root.system as unknown as Internals
-    const register = system._register
-    const actor = root as unknown as { _actorScope: Scope }
-    actor._actorScope = this.#scope = new Scope(actor._actorScope)
-    // Named first: V8 puts a function that is assigned straight to a property in the old heap, with all that it holds.
-    const onStart: Internals['_register'] = (sessionId, actor) => {
-      if (runsAsTask(actor.logic) && !this.tasks.has(actor)) {
-        this.tasks.set(actor, actor.logic)
-        actor.logic = this.#standIn(actor)
-      }
-      if (actor._parent) this.#children.push(actor)
-      return register(sessionId, actor)
-    }
-    const onStep: Internals['_sendInspectionEvent'] = (event) => {
-      if (event.type === '@xstate.microstep') this.transitions.push(...event._transitions)
-      else if (event.type !== '@xstate.event') return
-      else if (event.event.type !== 'xstate.init')
-        this.events.push({ actor: event.actorRef as AnyActorRef, event: event.event })
-      if (++this.#steps > MAX_STEPS) throw this.#endless()
-    }
-    system._register = onStart
-    system._sendInspectionEvent = onStep
-    system.scheduler = {
-      schedule: (source, target, event, delay, id) => {
-        const due = Math.ceil(this.#now + Math.max(0, delay))
-        if (Number.isNaN(due)) throw new RangeError(`The delay of "${event.type}" is not a number. Give milliseconds.`)
-        if (due <= Number.MAX_SAFE_INTEGER) this.timers.push({ due, id, source, target, event })
-      },
-      cancel: (source, id) => {
-        this.timers = this.timers.filter((timer) => timer.source !== source || timer.id !== id)
-      },
-      cancelAll: (source) => {
-        this.timers = this.timers.filter((timer) => timer.source !== source)
-      },
-    }
+  onStart(actor: AnyActorRef): void {
+    if (!parentOf(actor)) return
+    this.#children.push(actor)
+    const logic = logicOf(actor)
+    if (!runsAsTask(logic) || this.tasks.has(actor)) return
+    this.tasks.set(actor, logic)
+    setLogic(
+      actor,
+      standIn(actor, logic, (event) => this.sentToTasks.push({ actor, event })),
+    )
   }
 
-  #standIn(actor: AnyActorRef): AnyActorLogic {
-    return {
-      getInitialSnapshot: () => actor.getSnapshot(),
-      getPersistedSnapshot: (snapshot) => snapshot,
-      transition: (snapshot, event) => {
-        if (event.type === TASK_NEWS) return { ...snapshot, ...event.snapshot }
-        if (event.type === 'xstate.stop') return { ...snapshot, status: 'stopped' }
-        this.sentToTasks.push({ actor, event })
-        return snapshot
-      },
-    }
+  onEvent(actor: AnyActorRef, event: AnyEventObject | undefined): void {
+    if (event) this.events.push({ actor, event })
+    this.#count()
+  }
+
+  onMicrostep(transitions: readonly AnyTransitionDefinition[]): void {
+    this.transitions.push(...transitions)
+    this.#count()
+  }
+
+  schedule(source: AnyActorRef, target: AnyActorRef, event: AnyEventObject, delay: number, id?: string): void {
+    const due = Math.ceil(this.#now + Math.max(0, delay))
+    if (Number.isNaN(due)) throw new RangeError(`The delay of "${event.type}" is not a number. Give milliseconds.`)
+    if (due > Number.MAX_SAFE_INTEGER) return
+    addTimer(this.timers, { due, id: id === undefined ? id : String(id), source, target, event })
+  }
+
+  cancel(source: AnyActorRef, id: string): void {
+    this.timers = withoutCancelled(this.timers, source, String(id))
+  }
+
+  cancelAll(source: AnyActorRef): void {
+    this.timers = withoutCancelled(this.timers, source)
+  }
+
+  #count(): void {
+    if (++this.#steps > MAX_STEPS) throw this.#endless()
   }
 
   #endless(): Error {
@@ -192,21 +133,8 @@ export class ActorSystem {
   }
 }
 
-const RUNNING = 1
-
 /** XState lists children by the id that they were given, so a second with the same id, or also none, hides the first. */
-const isOrphan = (actor: AnyActorRef): boolean =>
-  (actor as unknown as { _processingStatus: number })._processingStatus === RUNNING &&
-  actor._parent?.getSnapshot().status === 'active' &&
-  !childrenOf(actor._parent).includes(actor)
-
-/** What a child was created with. */
-export function optionsOf(actor: AnyActorRef): { input?: unknown; systemId?: string; syncSnapshot?: boolean } {
-  return (actor as unknown as { options: ReturnType<typeof optionsOf> }).options
-}
-
-/** The transitions that an event would take now, with guards applied. Unlike `can`, it counts empty ones too. */
-export function transitionsFor(actor: AnyActorRef, event: AnyEventObject): AnyTransitionDefinition[] {
-  const snapshot = actor.getSnapshot()
-  return snapshot.machine?.getTransitionData(snapshot, event) ?? []
+function isOrphan(actor: AnyActorRef): boolean {
+  const parent = parentOf(actor)
+  return isRunning(actor) && parent?.getSnapshot().status === 'active' && !childrenOf(parent).includes(actor)
 }

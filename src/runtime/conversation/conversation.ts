@@ -4,7 +4,8 @@ import { type FlowSettings, flowSettingsOf } from '../../chart/flow.ts'
 import type { StoredConversation, StoredHold, StoredOffer } from '../../format/conversation.ts'
 import { shortId } from '../../format/ids.ts'
 import { RECORD } from '../../format/names.ts'
-import { activeStates, type LiveActor } from '../actor/live-actor.ts'
+import { activeStates } from '../actor/internals.ts'
+import type { LiveActor } from '../actor/live-actor.ts'
 import { treeOf } from '../actor/logic.ts'
 import { persistMachine, persistTimers } from '../actor/persist.ts'
 import { Offers } from './offers.ts'
@@ -107,13 +108,14 @@ export class Conversation {
     }
     const offers = this.offers.all
     // Named one by one, since a spread among other fields is slow.
-    const { s, c, v, h, k, g } = persistMachine(this.live)
+    const { s, c, v, h, r, k, g } = persistMachine(this.live)
     return {
       f: this.flow.id,
       s,
       c,
       v,
       h,
+      r,
       k,
       g,
       i: this.#id,

@@ -1,7 +1,6 @@
 import type { ConversationReport } from '../../observe/reports.ts'
-import { activeStates } from '../actor/live-actor.ts'
+import { activeStates, optionsOf } from '../actor/internals.ts'
 import { idsOf } from '../actor/logic.ts'
-import { optionsOf } from '../actor/system.ts'
 import type { Conversation } from './conversation.ts'
 
 export function reportOn({ key, flow, address, stored, ended, live, statesBefore }: Conversation): ConversationReport {
@@ -15,6 +14,7 @@ export function reportOn({ key, flow, address, stored, ended, live, statesBefore
     ended,
     snapshot: live.snapshot,
     events: live.events.map(({ actor, event }) => ({ actor: idsOf(actor), ref: actor, event })),
+    emitted: live.emitted,
     transitions: live.transitions,
     entered: activeStates(live.root)
       .filter((state) => state.parent && (!statesBefore.includes(state) || reentered.includes(state)))

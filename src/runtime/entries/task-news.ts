@@ -1,7 +1,9 @@
 import type { AnyActorRef, AnyEventObject } from 'xstate'
 import { unpack } from '../../format/codec.ts'
+import type { SnapshotNews } from '../../format/conversation.ts'
 import type { TaskEntry } from '../../format/entry.ts'
-import { TASK_NEWS } from '../actor/system.ts'
+import { parentOf } from '../actor/internals.ts'
+import { TASK_NEWS } from '../actor/stand-in.ts'
 import type { Conversation } from '../conversation/conversation.ts'
 import { reviveError } from '../tasks/stored-error.ts'
 import type { Play } from '../turn/play.ts'
@@ -31,7 +33,7 @@ export function taskPlay(entry: TaskEntry): Play {
     async run(turn) {
       const { conversation, actor } = (await findTask(turn, entry)) ?? {}
       if (!conversation || !actor) return
-      const parent = actor._parent as AnyActorRef
+      const parent = parentOf(actor) as AnyActorRef
       if (isEnd) turn.finishedRun = entry.run
       if ('sentBack' in news) return turn.deliver(conversation, [parent], unpack(news.sentBack) as AnyEventObject)
       if ('progress' in news) {
@@ -41,12 +43,15 @@ export function taskPlay(entry: TaskEntry): Play {
           value: unpack(news.progress),
         })
       }
+      if ('context' in news) {
+        const { context, fields, quiet }: SnapshotNews = news
+        const plain = { context: unpack(context), fields: fields && unpack(fields) }
+        return turn.deliver(conversation, [actor], { type: TASK_NEWS, plain, quiet })
+      }
       const snapshot =
         'output' in news
           ? { status: 'done', output: unpack(news.output) }
-          : 'error' in news
-            ? { status: 'error', error: reviveError(news.error) }
-            : { context: unpack(news.context) }
+          : { status: 'error', error: reviveError(news.error) }
       return turn.deliver(conversation, [actor], { type: TASK_NEWS, snapshot })
     },
     // The state stays as it was, but must not hold input for a task that is over.
