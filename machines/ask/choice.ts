@@ -81,12 +81,15 @@ export function typedExamples(given: Computed<Choices, never, never>): string[] 
 
 export function choiceKind(given: Computed<Choices, never, never>, layout: Layout): Kind {
   const menu = menuOf(given, layout)
+  const fixed = typeof given === 'function' ? undefined : listOf(given)
   const examples = typedExamples(given)
   return {
     name: 'choice',
     // The runtime turns a typed label into a press, so `text` only forgives more.
     events: examples.length > 0 ? ['button', 'text'] : ['button'],
     examples,
+    computed: !fixed,
+    is: (answer) => !fixed || choiceOf(fixed, answer) !== undefined,
     expected: (scope) => phrases.sendChoice({ choices: labelsOf(menu(scope)) }),
     read(event, scope) {
       if (event.type !== 'text') return 'value' in event ? { value: event.value } : undefined

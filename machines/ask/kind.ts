@@ -33,6 +33,10 @@ export interface Kind {
   readonly examples: readonly Example[]
   /** For generated tests, where the author gives no schema. */
   readonly schema?: z.ZodType
+  /** Its choices come from the other answers. */
+  readonly computed?: boolean
+  /** Whether a stored answer is of this kind. */
+  is(answer: unknown): boolean
   /** Said when the message holds no answer of this kind. */
   expected(scope: Scope): Text
   /** Undefined when the event holds no answer of this kind. */
@@ -45,3 +49,9 @@ export interface Kind {
   show?(answer: unknown, scope: Scope): Text | undefined
   fits?(answer: unknown, scope: Scope): boolean
 }
+
+/** The `is` of a kind whose answers are strings of one form. */
+export const matching =
+  (form: RegExp): Kind['is'] =>
+  (answer) =>
+    typeof answer === 'string' && form.test(answer)

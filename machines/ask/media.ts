@@ -40,11 +40,14 @@ function fileIn(message: Message | undefined): SentFile | undefined {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as unknown as SentFile
 }
 
+const isFile = (answer: unknown): answer is SentFile => 'fileId' in Object(answer)
+
 function fileKind(name: string, expected: Text, sends: 'photo' | 'document'): Kind {
   return {
     name,
     events: [sends],
     examples: [{ sends }],
+    is: (answer) => isFile(answer) && answer.type === sends,
     expected: () => expected,
     read(event) {
       const value = 'message' in event ? fileIn(event.message) : undefined
@@ -55,7 +58,7 @@ function fileKind(name: string, expected: Text, sends: 'photo' | 'document'): Ki
 
 export const PHOTO = fileKind('photo', phrases.sendPhoto, 'photo')
 export const DOCUMENT = fileKind('document', phrases.sendDocument, 'document')
-export const MEDIA: Kind = { ...fileKind('media', phrases.sendMedia, 'photo'), events: [], also: TYPES }
+export const MEDIA: Kind = { ...fileKind('media', phrases.sendMedia, 'photo'), events: [], also: TYPES, is: isFile }
 
 /** Telegram sends an album of one as a plain message. */
 export const ALBUM: Kind = {
@@ -63,6 +66,7 @@ export const ALBUM: Kind = {
   events: ['album'],
   also: ['photo', 'video', 'audio', 'document'],
   examples: [{ sends: 'album' }, { sends: 'photo' }],
+  is: (answer) => Array.isArray(answer) && answer.every(isFile),
   expected: () => phrases.sendAlbum,
   read(event) {
     const messages = event.type === 'album' ? (event.messages ?? []) : 'message' in event ? [event.message] : []

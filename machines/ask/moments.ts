@@ -4,7 +4,7 @@ import { phrases } from '../core/phrases.ts'
 import { isoDate, readDates, writeDate } from '../read/date.ts'
 import { fold, listed } from '../read/text.ts'
 import { readTimes } from '../read/time.ts'
-import type { Kind, Reading } from './kind.ts'
+import { type Kind, matching, type Reading } from './kind.ts'
 import { type Suggestions, typedKind } from './typed.ts'
 
 export interface TimeOptions {
@@ -101,6 +101,7 @@ export function dateKind(options: DateOptions & Suggestions): Kind {
     {
       name: 'date',
       examples: dateExamples(options),
+      is: matching(/^\d{4}-\d\d-\d\d$/),
       expected,
       read(text) {
         const { locale, now } = currentChat()
@@ -122,6 +123,7 @@ export function timeKind(options: TimeOptions & Suggestions): Kind {
     {
       name: 'time',
       examples: [min ?? max ?? '14:30'],
+      is: matching(CLOCK_TIME),
       expected: () => phrases.sendTime,
       suggested: (value) =>
         CLOCK_TIME.test(String(value)) ? within([String(value)], min, max, spelledTime) : undefined,

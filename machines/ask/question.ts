@@ -4,6 +4,7 @@ import { checkCount, checkOptions } from '../core/checks.ts'
 import { shown } from '../core/show.ts'
 import { type Computed, type Step, stepOf } from '../core/step.ts'
 import { taskFor } from '../core/work.ts'
+import { answering } from './holds.ts'
 import type { Kind } from './kind.ts'
 import { type AnyAskOptions, ASK_OPTIONS } from './options.ts'
 import { questionState } from './state.ts'
@@ -39,6 +40,7 @@ export function question(
   const timeoutMs = timeout && milliseconds(timeout.after, `${owner}: "timeout.after"`)
   const check = options.check && taskFor(`${owner}: "check"`, options.check)
   const exits = [attempts?.to, timeout?.to].filter((to) => to !== undefined)
+  const { holds, blank } = answering(kind, schema)
   return stepOf({
     kind: 'question',
     waits: true,
@@ -46,7 +48,10 @@ export function question(
     optional: optional || exits.includes('next'),
     label,
     show: (answer, scope) => kind.show?.(answer, scope) ?? shown(answer),
-    fits: kind.fits,
+    blank,
+    readsAnswers: check !== undefined || kind.computed === true,
+    holds,
+    fits: kind.fits && ((answer, scope) => holds(answer) && kind.fits?.(answer, scope) === true),
     state: (wiring) => questionState({ kind, prompt, schema, options, timeoutMs, check }, wiring),
   })
 }

@@ -47,6 +47,7 @@ function asDate(kind: Kind): Kind {
   const midnight = (day: unknown): Date => new Date(`${day}T00:00:00Z`)
   return {
     ...kind,
+    is: (answer) => answer instanceof Date,
     read(...given) {
       const reading = kind.read(...given)
       if (reading && 'value' in reading) return { value: midnight(reading.value) }

@@ -39,6 +39,8 @@ export function severalKind(given: Computed<Choices, never, never>, options: Sev
     name: 'choices',
     events: ['button', 'text'],
     examples: labels?.every((label) => typeof label === 'string') ? [labels.join(', ')] : [],
+    computed: !fixed,
+    is: (answer) => Array.isArray(answer) && (!fixed || answer.every((value) => choiceOf(fixed, value))),
     expected: (scope) => phrases.sendChoices({ choices: labelsOf(menu(scope)) }),
     read(event, scope, { picked = [] }) {
       const choices = menu(scope)

@@ -2,7 +2,7 @@ import { button } from 'statechat'
 import { phrases } from '../core/phrases.ts'
 import { readNumerals } from '../read/number.ts'
 import { fold, LONGEST_VALUE } from '../read/text.ts'
-import type { Kind } from './kind.ts'
+import { type Kind, matching } from './kind.ts'
 
 export interface PhoneOptions {
   /** Take only the sender's own number, as Telegram vouches for it, and none that is typed. */
@@ -44,6 +44,7 @@ export function phoneKind({ own = false }: PhoneOptions): Kind {
     events: own ? ['contact'] : ['contact', 'text'],
     examples: own ? [{ sends: 'contact' }] : [{ sends: 'contact' }, '+44 20 7946 0123'],
     request: button.contact(phrases.sharePhone),
+    is: matching(/^\+\d+$/),
     expected: () => (own ? phrases.sendOwnPhone : phrases.sendPhone),
     read(event) {
       const contact = event.type === 'contact' && (!own || event.contact?.user_id === event.from?.id) && event.contact
@@ -58,6 +59,7 @@ export const CONTACT: Kind = {
   events: ['contact'],
   examples: [{ sends: 'contact' }],
   request: button.contact(phrases.sharePhone),
+  is: (answer) => 'firstName' in Object(answer),
   expected: () => phrases.sendContact,
   read(event) {
     if (event.type !== 'contact' || !event.contact) return undefined
@@ -90,6 +92,7 @@ export const LOCATION: Kind = {
   also: ['location', 'venue'],
   examples: [{ sends: 'location' }, '52.52, 13.405'],
   request: button.location(phrases.shareLocation),
+  is: (answer) => 'latitude' in Object(answer),
   expected: () => phrases.sendLocation,
   read(event) {
     const venue = event.type === 'venue' ? event.venue : undefined

@@ -4,7 +4,7 @@ import { phrases } from '../core/phrases.ts'
 import { compute } from '../core/step.ts'
 import { readNumerals, toNumber } from '../read/number.ts'
 import { fold, tidy } from '../read/text.ts'
-import type { Kind, Reading } from './kind.ts'
+import { type Kind, matching, type Reading } from './kind.ts'
 import type { Suggesting } from './options.ts'
 
 export type Suggestions = Suggesting<string | number, never, never>
@@ -16,7 +16,7 @@ export function columnsFor(labels: readonly Text[]): number {
   return longest <= 4 ? 4 : longest <= 10 ? 3 : longest <= 16 ? 2 : 1
 }
 
-interface Reader extends Pick<Kind, 'name' | 'examples' | 'schema' | 'expected' | 'show'> {
+interface Reader extends Pick<Kind, 'name' | 'examples' | 'schema' | 'is' | 'expected' | 'show'> {
   read(text: string): Reading | undefined
   /** Reads a suggestion, where that differs from reading what is typed. */
   suggested?(value: string | number): Reading | undefined
@@ -52,6 +52,7 @@ export function typedKind({ read, suggested, ...facts }: Reader, { suggestions }
 export const TEXT: Reader = {
   name: 'text',
   examples: ['Alice'],
+  is: (answer) => typeof answer === 'string',
   expected: () => phrases.sendText,
   read(text) {
     const value = tidy(text)
@@ -78,6 +79,7 @@ export const NUMBER: Reader = {
   name: 'number',
   examples: ['1'],
   schema: z.number(),
+  is: (answer) => typeof answer === 'number',
   expected: () => phrases.sendNumber,
   read: numeric(toNumber),
   suggested: (value) => ({ value: Number(value) }),
@@ -86,6 +88,7 @@ export const NUMBER: Reader = {
 export const BIGINT: Reader = {
   name: 'number',
   examples: ['1'],
+  is: (answer) => typeof answer === 'bigint',
   expected: () => phrases.whole,
   read: numeric((numeral) => (numeral.includes('.') ? Number(numeral) : BigInt(numeral))),
 }
@@ -95,6 +98,7 @@ const ADDRESS = z.email({ pattern: z.regexes.unicodeEmail })
 export const EMAIL: Reader = {
   name: 'email',
   examples: ['alice@example.com'],
+  is: matching(/^\S+@\S+$/),
   expected: () => phrases.sendEmail,
   read(text) {
     // Phone keyboards put a space after a full stop, and a capital at the start.

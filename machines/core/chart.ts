@@ -25,6 +25,7 @@ export interface Transition {
 export type Transitions = Readonly<Record<string, readonly Transition[]>>
 
 export interface State {
+  readonly id?: string
   readonly type?: 'final'
   readonly initial?: string
   readonly states?: Readonly<Record<string, State>>

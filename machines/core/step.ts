@@ -42,6 +42,26 @@ export interface Wiring {
   actor(logic: AnyActorLogic): string | AnyActorLogic
 }
 
+/** A step that was passed. */
+export interface Visit {
+  readonly step: string
+  /** The answer that it had from an earlier visit, in a loop. */
+  readonly before?: unknown
+  /** The path within the flow that it called. */
+  readonly trail?: readonly Visit[]
+}
+
+/** What is known of how a stored answer came about. */
+export interface Past {
+  /** Its conditions were decided by this code, so they need no second look. */
+  readonly decided: boolean
+  /** The path within the flow that the step called. */
+  readonly trail?: readonly Visit[] | undefined
+  /** That path is lost, so a step may have been left by any exit. */
+  readonly untraced?: boolean | undefined
+  scope(): Scope
+}
+
 /** What a builder needs to know of a step. */
 export interface Part {
   readonly kind: 'question' | 'call' | 'review' | 'say' | 'run' | 'leave'
@@ -49,12 +69,23 @@ export interface Part {
   readonly waits: boolean
   /** Where its timeouts and failures lead. */
   readonly exits: readonly Destination[]
+  /** It can be passed with no answer. */
   readonly optional?: boolean
+  /** Its answer can be undefined. */
+  readonly blank?: boolean
+  /** It reads the other answers while it waits, and not only when it begins. */
+  readonly readsAnswers?: boolean
+  /** A digest of the conditions within it, if it has any. */
+  readonly shape?: string | undefined
   readonly label?: Text | undefined
   /** The answer, as a review shows it. */
   show?(answer: unknown, scope: Scope): Text
   /** Whether an answer still holds, now that earlier ones have changed. */
   fits?(answer: unknown, scope: Scope): boolean
+  /** Whether the step could have given this answer, which other code may have stored. */
+  readonly holds?: ((answer: unknown, past: Past) => boolean) | undefined
+  /** Whether it can complete such an answer, and need not begin anew. */
+  mends?(answer: unknown): boolean
   state(wiring: Wiring): State
 }
 

@@ -1,8 +1,10 @@
 import type { Replies } from 'statechat'
-import { type AnyActorRef, type AnyStateMachine, createMachine } from 'xstate'
+import { type AnyActorRef, type AnyStateMachine, createMachine, type StateValue } from 'xstate'
 import { type Args, guard, type State, say } from '../core/chart.ts'
-import { asFlow, type FlowContext, type Visit } from './context.ts'
-import type { Plan } from './plan.ts'
+import type { Visit } from '../core/step.ts'
+import { CATCHING_UP, CatchUp } from './catch-up.ts'
+import { asFlow, type FlowContext } from './context.ts'
+import { type Plan, resolved, shapeOf } from './plan.ts'
 import { endedWith } from './trail.ts'
 import { type AsCalled, Wirer } from './wiring.ts'
 
@@ -13,10 +15,19 @@ export interface Call {
   readonly resume?:
     | { readonly answers: FlowContext['answers']; readonly trail?: readonly Visit[] | undefined }
     | undefined
+  /** With `resume`: to ask only for the answers that it lacks. */
+  readonly unfinished?: boolean | undefined
+}
+
+interface Starting {
+  readonly input: unknown
+  readonly self?: AnyActorRef
 }
 
 // On the config, so that the plan survives `machine.provide()` and `defineFlow`.
 const PLAN = Symbol.for('statechat.plan')
+// Where the runtime looks for the means to ask for answers that a deploy has left missing.
+const CATCH_UP = Symbol.for('statechat.catchUp')
 
 export const planOf = (machine: AnyStateMachine): Plan | undefined => (machine.config as { [PLAN]?: Plan })[PLAN]
 
@@ -34,13 +45,14 @@ function doneState({ done }: Plan): State {
   }
 }
 
-function startingContext(plan: Plan, { input: given, resume }: Call, called: boolean): FlowContext {
+function startingContext(plan: Plan, { input: given, resume }: Call, called: boolean, shape?: string): FlowContext {
   const input = plan.input?.(given)
   return {
     answers: resume?.answers ?? {},
     ...(input !== undefined && { input }),
     ...(resume?.trail && { trail: resume.trail }),
     ...(called && { called }),
+    ...(shape !== undefined && { shape }),
   }
 }
 
@@ -52,22 +64,35 @@ export function build(plan: Plan, called?: AsCalled, original?: AnyStateMachine)
   const steps = [...plan.nodes.values()].flatMap((node) => Object.entries(wirer.statesOf(node)))
   const resume = called?.revisited ? wirer.backFrom('done') : undefined
   const returned = guard('returned to', ({ event }) => (event.input as Call | undefined)?.resume !== undefined)
+  const initial = resume ? 'starting up' : start
+  const states: Record<string, State> = {
+    ...(resume && { 'starting up': { always: [{ ...resume, guard: returned }, { target: start }] } }),
+    ...Object.fromEntries(steps),
+    ...wirer.crossroads(),
+    ...(approaches.has('done') && { done: doneState(plan) }),
+    ...(approaches.has('leave') && { left: { type: 'final' } }),
+  }
+  const shape = shapeOf(plan)
+  const context = ({ input, self }: Starting): FlowContext =>
+    called
+      ? startingContext(plan, input as Call, false, shape)
+      : startingContext(plan, { input }, self?._parent !== undefined, shape)
+  const catchUp = new CatchUp(wirer)
+  const contextToCatchUp = (starting: Starting): FlowContext =>
+    called && (starting.input as Call).unfinished
+      ? { ...startingContext(plan, starting.input as Call, false), catchUp: { to: resolved(plan, 'done') } }
+      : context(starting)
   const config = {
     ...original?.config,
     [PLAN]: plan,
-    id: plan.id,
-    context: ({ input, self }: { input: unknown; self?: AnyActorRef }) =>
-      called
-        ? startingContext(plan, input as Call, false)
-        : startingContext(plan, { input }, self?._parent !== undefined),
-    initial: resume ? 'starting up' : start,
-    states: {
-      ...(resume && { 'starting up': { always: [{ ...resume, guard: returned }, { target: start }] } }),
-      ...Object.fromEntries(steps),
-      ...wirer.crossroads(),
-      ...(approaches.has('done') && { done: doneState(plan) }),
-      ...(approaches.has('leave') && { left: { type: 'final' } }),
+    [CATCH_UP]: {
+      lacks: (state: StateValue, stored: FlowContext) => catchUp.lacks(state, stored),
+      config: () => ({ context: contextToCatchUp, initial: CATCHING_UP, states: catchUp.states(states, initial) }),
     },
+    id: plan.id,
+    context,
+    initial,
+    states,
     output: ({ event }: Args) => event.output,
   }
   const actors = Object.entries(wirer.actors).map(([name, logic]) => [

@@ -1,15 +1,7 @@
 import { type Context, without } from '../core/chart.ts'
+import type { Visit } from '../core/step.ts'
 
 type Answers = Readonly<Record<string, unknown>>
-
-/** A step that was passed. */
-export interface Visit {
-  readonly step: string
-  /** The answer that it had from an earlier visit, in a loop. */
-  readonly before?: unknown
-  /** The path within the flow that it called. */
-  readonly trail?: readonly Visit[]
-}
 
 /** The context of a built flow, which is a stored format. Each key but `answers` is there only while it is in use. */
 export type FlowContext<Given = Answers, Input = unknown> = {
@@ -21,8 +13,19 @@ export type FlowContext<Given = Answers, Input = unknown> = {
   readonly pending?: { readonly attempts?: number; readonly picked?: readonly unknown[]; readonly value?: unknown }
   /** How things stood at the review, while one answer is being changed. */
   readonly editing?: { readonly answers: Partial<Given>; readonly trail: readonly Visit[] }
-  /** What a called flow had when it ended, after `back` has returned to it. */
-  readonly resume?: { readonly answer: unknown; readonly trail?: readonly Visit[] }
+  /** What a called flow had when it ended, after `back` has returned to it, or when it lacks an answer. */
+  readonly resume?: { readonly answer: unknown; readonly trail?: readonly Visit[]; readonly unfinished?: boolean }
+  /** A digest of the conditions of the flow that began the conversation, if that had any. */
+  readonly shape?: string
+  /** While the answers that a deploy left missing are asked for. */
+  readonly catchUp?: {
+    /** The state to go on to afterwards. */
+    readonly to: string
+    /** The step that is being asked, and its place in the trail. */
+    readonly step?: string
+    readonly place?: number
+    readonly asked?: readonly string[] | undefined
+  }
   /** What `finish` gave. */
   readonly result?: unknown
   /** A hand-written machine invoked the flow. */

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import type { Text } from 'statechat'
 import type { Computed, Destination, Part } from '../core/step.ts'
 
@@ -52,10 +53,24 @@ export interface Survey {
   leadingTo(name: string): ReadonlySet<string>
 }
 
-function successors(plan: Plan, { part, next }: Node): string[] {
+/** Where a step can lead without an answer, apart from where an answer would. */
+export function jumpsFrom(plan: Plan, { part }: Node): string[] {
   const events = part.waits ? Object.values(plan.on).map(({ to }) => to) : []
   const jumps = [...part.exits, ...events].filter((to) => !['next', 'again', 'back', 'restart'].includes(String(to)))
-  return [...next.map(({ to }) => to), ...jumps.map((to) => resolved(plan, to))]
+  return jumps.map((to) => resolved(plan, to))
+}
+
+const successors = (plan: Plan, node: Node): string[] => [...node.next.map(({ to }) => to), ...jumpsFrom(plan, node)]
+
+/** A digest of the steps and of where their conditions are. Undefined for a flow that has none. */
+export function shapeOf({ start, nodes }: Plan): string | undefined {
+  const steps = [...nodes.values()]
+  if (!steps.some(({ when, next, part }) => when || next.length > 1 || part.shape)) return undefined
+  const outline = steps.map(({ name, when, next, part }) => [name, Boolean(when), next.map(({ to }) => to), part.shape])
+  return createHash('sha256')
+    .update(JSON.stringify([start, outline]))
+    .digest('base64url')
+    .slice(0, 6)
 }
 
 export function survey(plan: Plan): Survey {

@@ -1,5 +1,6 @@
 import { without } from '../core/chart.ts'
-import { answerOf, type FlowContext, type Visit, withAnswer } from './context.ts'
+import type { Visit } from '../core/step.ts'
+import { answerOf, type FlowContext, withAnswer } from './context.ts'
 import type { Node, Plan } from './plan.ts'
 
 /** How many visits are kept beyond one for each step, so that a loop's thousandth round costs what its fiftieth does. */
@@ -24,6 +25,11 @@ export class Trail {
     return [...this.#nodes.keys()].filter((step) => Object.hasOwn(answers, step)).map((step) => ({ step }))
   }
 
+  /** Whether older visits may have been dropped. */
+  isFull(trail: readonly Visit[]): boolean {
+    return trail.length >= this.#nodes.size + SPARE_VISITS
+  }
+
   /** The last step that waited for the user. */
   previous(context: FlowContext): string | undefined {
     return this.of(context).findLast(({ step }) => this.#nodes.get(step)?.part.waits)?.step
@@ -40,7 +46,10 @@ export class Trail {
       ...(before !== undefined && !collects && { before }),
       ...(inner?.length && { trail: inner }),
     }
-    const trail = [...this.of(context), visit].slice(-(this.#nodes.size + SPARE_VISITS))
+    const earlier = this.of(context)
+    const trail = earlier
+      .toSpliced(context.catchUp?.place ?? earlier.length, 0, visit)
+      .slice(-(this.#nodes.size + SPARE_VISITS))
     return { ...without(context, 'resume'), answers, trail }
   }
 
@@ -54,8 +63,22 @@ export class Trail {
     const trail = this.#stored ? this.of(context) : []
     const place = trail.findLastIndex(({ step }) => step === name)
     if (place < 0) return { ...context, answers: this.#undone(context.answers, { step: name }) }
+    return { ...without(context, 'resume'), ...this.upTo(context, place) }
+  }
+
+  /** How things stood after this many visits. */
+  upTo(context: FlowContext, place: number): Pick<FlowContext, 'answers' | 'trail'> {
+    if (!this.#stored) return { answers: context.answers }
+    const trail = this.of(context)
     const answers = trail.slice(place).reduceRight((later, visit) => this.#undone(later, visit), context.answers)
-    return { ...without(context, 'resume'), answers, trail: trail.slice(0, place) }
+    return { answers, trail: trail.slice(0, place) }
+  }
+
+  /** Without the step's answer, and without its visits from this place on. */
+  forgotten(context: FlowContext, name: string, place: number): FlowContext {
+    const answers = without(context.answers, name)
+    if (!this.#stored) return { ...context, answers }
+    return { ...context, answers, trail: this.of(context).filter(({ step }, at) => at < place || step !== name) }
   }
 
   /** As `rewound`, and a called flow goes on from its last step. */

@@ -46,7 +46,7 @@ export class Wirer {
   readonly actors: Record<string, AnyActorLogic> = {}
   /** The steps that the review can lead back to. */
   readonly editable: ReadonlySet<string>
-  readonly #review: string | undefined
+  readonly review: string | undefined
   readonly #called: AsCalled | undefined
   /** The steps that `going back` chooses from. */
   readonly #crossroads = new Set<string>()
@@ -56,8 +56,8 @@ export class Wirer {
     this.survey = survey(plan)
     this.trail = new Trail(plan, !this.survey.straight)
     this.#called = called
-    this.#review = [...plan.nodes.values()].find(({ part }) => part.kind === 'review')?.name
-    this.editable = this.#review === undefined ? new Set() : this.survey.leadingTo(this.#review)
+    this.review = [...plan.nodes.values()].find(({ part }) => part.kind === 'review')?.name
+    this.editable = this.review === undefined ? new Set() : this.survey.leadingTo(this.review)
   }
 
   /** The step's state, and the choice states before and after it where it needs them. */
@@ -159,7 +159,7 @@ export class Wirer {
     const jump = { target, ...(target === node.name && { reenter: true }) }
     if (to === 'restart') {
       const clear = change('forget answers', (context) => ({
-        ...without(context, 'trail', 'editing', 'resume'),
+        ...without(context, 'trail', 'editing', 'resume', 'catchUp'),
         answers: {},
       }))
       return { ...jump, actions: [...said, clear] }
@@ -176,7 +176,7 @@ export class Wirer {
     const editing = guard('changing an answer', ({ context }) => 'editing' in context)
     const outermost = guard('has no caller', ({ context }) => !context.called)
     return [
-      ...(this.editable.has(node.name) ? [{ guard: editing, target: this.#review, actions: [keep] }] : []),
+      ...(this.editable.has(node.name) ? [{ guard: editing, target: this.review, actions: [keep] }] : []),
       ...(earlier ? [{ ...earlier, ...(first && { guard: hasEarlier }) }] : []),
       ...(first && !this.#called
         ? [{ ...this.#exit(node, 'again', undefined), guard: outermost, meta: { rootOnly: true } }]
@@ -197,12 +197,11 @@ export class Wirer {
       change(name === FINISH ? 'keep result' : `keep ${name}`, (context, args) => {
         const value = answer(args)
         if (name === FINISH) return { ...context, result: value }
-        return this.trail.answered(
-          context,
-          node,
-          value,
-          part.kind === 'call' ? endedWith.get(Object(args.event.output)) : undefined,
-        )
+        const inner = part.kind === 'call' ? endedWith.get(Object(args.event.output)) : undefined
+        const next = this.trail.answered(context, node, value, inner)
+        // The key tells an answer that a schema made undefined from one that was never given.
+        const blank = value === undefined && part.kind === 'question' && !part.optional && !node.collects
+        return blank ? { ...next, answers: { ...next.answers, [name]: undefined } } : next
       })
     const revisits = ([later, { after }]: [string, { after: ReadonlySet<string> }]): boolean => {
       const { waits, kind } = this.plan.nodes.get(later)?.part ?? {}

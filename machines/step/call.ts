@@ -2,11 +2,12 @@ import { fmt, type Text } from 'statechat'
 import type { AnyStateMachine } from 'xstate'
 import { type Args, guard, withActions } from '../core/chart.ts'
 import { shown } from '../core/show.ts'
-import { compute, type Part, type Scope } from '../core/step.ts'
+import { compute, type Part, type Past, type Scope } from '../core/step.ts'
 import { build, type Call, planOf } from '../flow/build.ts'
 import { answerOf, asFlow, type FlowContext } from '../flow/context.ts'
 import { draft, type Shaping } from '../flow/draft.ts'
-import { type Plan, survey } from '../flow/plan.ts'
+import { Gaps } from '../flow/gaps.ts'
+import { type Plan, resolved, shapeOf, survey } from '../flow/plan.ts'
 
 export interface Calling {
   readonly input?: unknown
@@ -30,6 +31,7 @@ export function callPart(machine: AnyStateMachine, options: Calling): Part {
     kind: 'call',
     waits: true,
     exits: [],
+    blank: true,
     label: options.label,
     show: shown,
     state: (wiring) => ({
@@ -49,6 +51,8 @@ export function callPart(machine: AnyStateMachine, options: Calling): Part {
   }
 }
 
+const isRecord = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value)
+
 function showAll({ nodes }: Plan, answers: FlowContext['answers'], { input }: Scope): Text {
   const parts = [...nodes.values()].flatMap(({ name, part }) => {
     const answer = answerOf(answers, name)
@@ -67,11 +71,22 @@ export function plannedPart(
   const { approaches } = survey(plan)
   const leaves = approaches.has('leave')
   const inputIn = (scope: Scope): unknown => (original ? compute(options.input, scope) : scope.input)
+  const gaps = new Gaps(plan)
+  const mends = (answer: unknown): boolean => isRecord(toAnswers(answer))
+  const holds = (answer: unknown, { decided, trail, untraced, scope }: Past): boolean => {
+    if (!mends(answer)) return false
+    const ended = { answers: toAnswers(answer), ...(trail && { trail }) }
+    const input = (): unknown => plan.input?.(inputIn(scope()))
+    return !gaps.before(resolved(plan, 'done'), ended, { decided, untraced, input })
+  }
   return {
     kind: 'call',
     waits: [...plan.nodes.values()].some(({ part }) => part.waits),
     exits: leaves ? ['leave'] : [],
     label: options.label,
+    shape: shapeOf(plan),
+    holds,
+    mends,
     show: (answer, scope) => showAll(plan, toAnswers(answer), { ...scope, input: plan.input?.(inputIn(scope)) }),
     state(wiring) {
       const input = ({ context }: Args): Call => {
@@ -79,6 +94,7 @@ export function plannedPart(
         return {
           input: inputIn(wiring.scope(context)),
           resume: resume && { answers: toAnswers(resume.answer), trail: resume.trail },
+          unfinished: resume?.unfinished,
         }
       }
       const machine = build(original ? plan : { ...plan, id: wiring.id }, wiring, original)

@@ -5,6 +5,7 @@ import { checkCount, checkOptions } from '../core/checks.ts'
 import { phrases } from '../core/phrases.ts'
 import { shown } from '../core/show.ts'
 import { type AnyStep, type Part, partOf } from '../core/step.ts'
+import { holdsAll } from '../flow/gaps.ts'
 import type { Node } from '../flow/plan.ts'
 import { innerPlan, plannedPart } from './call.ts'
 
@@ -31,7 +32,7 @@ export function repeatPart(item: AnyStep, options: RepeatOptions): Part {
   const { min = 1, max = Math.max(min, DEFAULT_MAX), another = phrases.another, label } = options
   checkCount('"min" of step.repeat', min, 1)
   checkCount('"max" of step.repeat', max, min)
-  const { show = shown, waits } = partOf(item, 'The item of step.repeat')
+  const { show = shown, waits, holds } = partOf(item, 'The item of step.repeat')
   if (!waits) throw new TypeError('The item of step.repeat asks nothing. Give a question, a group or a called flow.')
   const count = ({ items = [] }: Round): number => items.length
   const tooFew = min > 1 ? [{ when: (round: Round) => count(round) < min, to: 'items' }] : []
@@ -56,6 +57,9 @@ export function repeatPart(item: AnyStep, options: RepeatOptions): Part {
       { label },
       { toAnswer: ({ items = [] }) => items, toAnswers: (items) => ({ items }) },
     ),
+    shape: undefined,
+    holds: (items, past) => holdsAll({ holds }, items, past),
+    mends: () => false,
     show: (items, { input }) =>
       fmt.join(
         (items as unknown[]).map((each) => show(each, { answers: { items }, input })),

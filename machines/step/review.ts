@@ -69,5 +69,6 @@ export const reviewPart = (prompt: Computed<Text, never, never>, options: Review
   kind: 'review',
   waits: true,
   exits: [],
+  readsAnswers: true,
   state: (wiring) => reviewState(prompt, options, wiring as FlowWiring),
 })

@@ -46,5 +46,8 @@ export function runPart(owner: string, work: AnyWork, { onError, examples }: Run
       onDone: [wiring.onward],
     }
   }
-  return { kind: 'run', waits: false, exits: onError === undefined ? [] : [onError], state }
+  // A task that gives nothing leaves no sign that it has run, and must not run twice. Only examples tell the others.
+  const optional = onError === 'next' || !examples?.length || examples.includes(undefined)
+  const exits = onError === undefined ? [] : [onError]
+  return { kind: 'run', waits: false, exits, optional, readsAnswers: true, state }
 }

@@ -8,10 +8,18 @@ import { sealEntry } from '../format/entry.ts'
 import { unsealOrSkip } from '../format/envelope.ts'
 import { mailboxOf, RECORD } from '../format/names.ts'
 import type { Timed } from '../format/timed.ts'
+import { missingAnswer } from '../runtime/actor/catch-up.ts'
 import { keysAt, sharedKeyOf } from '../runtime/conversation/keys.ts'
 import { openConversation } from '../runtime/conversation/open.ts'
 import { type Addressee, type Office, type OpenOffice, postTo, toAddress } from './office.ts'
-import { addressOf, allConversations, type ConversationInfo, chatRecords, infoOf } from './stored-conversations.ts'
+import {
+  addressOf,
+  allConversations,
+  type ConversationInfo,
+  chatRecords,
+  type Found,
+  infoOf,
+} from './stored-conversations.ts'
 
 /** A conversation that could not be resumed. It is kept until it is restored or its chat is erased. */
 export interface SetAsideConversation {
@@ -28,11 +36,14 @@ export interface SetAsideConversation {
 /** Whether this code could resume what is stored. */
 export interface ResumeCheck {
   readonly checked: number
+  /** Those that would be set aside, and those whose users would be asked for an answer that is missing. */
   readonly failing: number
   /** The most frequent first, each with a few of its conversations. */
   readonly reasons: readonly {
     readonly reason: string
     readonly count: number
+    /** These go on, once their users have been asked for what is missing. The others are set aside. */
+    readonly asksAgain?: true
     readonly examples: readonly Address[]
   }[]
 }
@@ -152,18 +163,29 @@ async function find(
   return undefined
 }
 
+type Trouble = Pick<ResumeCheck['reasons'][number], 'reason' | 'asksAgain'>
+
+function troubleWith(flows: ReadonlyMap<string, AnyStateMachine>, found: Found, now: number): Trouble | undefined {
+  try {
+    const conversation = openConversation(flows, { ...found, now })
+    conversation.toStored()
+    const reason = missingAnswer(conversation.live.root)
+    return reason === undefined ? undefined : { reason, asksAgain: true }
+  } catch (error) {
+    return { reason: (error as Error).message }
+  }
+}
+
 async function check(office: Office, onProgress: ((checked: number) => void) | undefined): Promise<ResumeCheck> {
   const { flows } = office.routes()
-  const reasons = new Map<string, { reason: string; count: number; examples: Address[] }>()
+  const reasons = new Map<string, Trouble & { count: number; examples: Address[] }>()
   let checked = 0
   let failing = 0
   for await (const found of allConversations(office)) {
-    try {
-      openConversation(flows, { ...found, now: office.clock.now() }).toStored()
-    } catch (error) {
-      const reason = (error as Error).message
-      const group = reasons.get(reason) ?? { reason, count: 0, examples: [] }
-      reasons.set(reason, group)
+    const trouble = troubleWith(flows, found, office.clock.now())
+    if (trouble) {
+      const group = reasons.get(trouble.reason) ?? { ...trouble, count: 0, examples: [] }
+      reasons.set(trouble.reason, group)
       failing++
       if (group.count++ < 5) group.examples.push(addressOf(found))
     }

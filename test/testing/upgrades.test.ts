@@ -2,6 +2,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { button, createBot, defineFlow, keyboard, migration, reply, send } from 'statechat'
+import { ask, enumFlow } from 'statechat/machines'
 import { generateUpgradeTests } from 'statechat/testing'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { type AnyStateMachine, assign, createMachine } from 'xstate'
@@ -84,6 +85,19 @@ test('with a migration all pass, and the new version is saved beside the old', a
     'order version 2 resumes from name': 'passed',
     'order version 2 resumes from confirm': 'passed',
   })
+})
+
+test('a new step that users have passed, whether or not a reply shows its answer', async () => {
+  const steps = { name: ask.text('Name?'), age: ask.number('Age?') }
+  const form = join(folder, 'form.json')
+  await outcomes(botWith(enumFlow('form', steps)), { file: form, save: true })
+  const city = ask.text('City?')
+  expect(await outcomes(botWith(enumFlow('form', { name: steps.name, city, age: steps.age })), { file: form })).toEqual(
+    {
+      'form version 1 resumes from name': 'passed',
+      'form version 1 resumes from age': expect.stringContaining('no fitting answer for its step "city"'),
+    },
+  )
 })
 
 test('a missing file fails where nothing is saved, and another file is left as it is', async () => {

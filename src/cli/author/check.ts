@@ -61,10 +61,15 @@ async function checkStore(context: Context, bot: Bot, required = false): Promise
   }
 }
 
-const storedLines = ({ checked, failing, reasons }: ResumeCheck): string[] => [
-  ...reasons.flatMap(({ reason, count, examples }) => [
-    `cannot resume ${counted(count, 'conversation')}: ${oneLine(reason)}`,
-    `  such as ${examples.map(placeOf).join('; ')}`,
-  ]),
-  `${counted(checked, 'stored conversation')}: ${failing === 0 ? 'none' : failing.toLocaleString('en')} would be set aside.`,
-]
+function storedLines({ checked, failing, reasons }: ResumeCheck): string[] {
+  const asked = reasons.reduce((sum, { asksAgain, count }) => sum + (asksAgain ? count : 0), 0)
+  const lost = failing === asked ? 'none' : (failing - asked).toLocaleString('en')
+  const more = asked > 0 ? `, and ${asked.toLocaleString('en')} would be asked for a missing answer` : ''
+  return [
+    ...reasons.flatMap(({ reason, count, examples, asksAgain }) => [
+      `${asksAgain ? 'an answer is missing in' : 'cannot resume'} ${counted(count, 'conversation')}: ${oneLine(reason)}`,
+      `  such as ${examples.map(placeOf).join('; ')}`,
+    ]),
+    `${counted(checked, 'stored conversation')}: ${lost} would be set aside${more}.`,
+  ]
+}

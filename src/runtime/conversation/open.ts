@@ -2,8 +2,8 @@ import type { AnyStateMachine } from 'xstate'
 import type { Address } from '../../address.ts'
 import { unsealConversation } from '../../format/conversation.ts'
 import { addressOfSenderKey } from '../../format/names.ts'
+import { resume } from '../actor/catch-up.ts'
 import { UnknownFlow } from '../actor/migrate.ts'
-import { restore } from '../actor/restore.ts'
 import { Conversation } from './conversation.ts'
 
 /** A stored conversation that this code cannot go on with. `cause` says why. */
@@ -31,7 +31,7 @@ export function openConversation(
     const conversation = new Conversation(
       key,
       flow,
-      restore(flow, stored, now),
+      resume(flow, stored, now),
       stored.a ?? addressOfSenderKey(chat, key) ?? chat,
       stored,
     )

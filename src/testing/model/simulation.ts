@@ -7,9 +7,9 @@ import { type Replies, render } from '../../message/index.ts'
 import type { OutgoingCall, Translate } from '../../message/outgoing.ts'
 import type { CompiledRoutes } from '../../routing/index.ts'
 import type { Turn } from '../../routing/turn.ts'
+import { resume } from '../../runtime/actor/catch-up.ts'
 import { LiveActor } from '../../runtime/actor/live-actor.ts'
 import { persistMachine, persistTimers } from '../../runtime/actor/persist.ts'
-import { restore } from '../../runtime/actor/restore.ts'
 import { optionsOf, type Timer, transitionsFor } from '../../runtime/actor/system.ts'
 import type { Place } from '../dialogue/cast.ts'
 import { afterCalls, isHeard, type Key, offerInto, type Panel } from './screen.ts'
@@ -85,7 +85,7 @@ export class Simulation {
   /** The search copies conversations this way. Predictions never do, so that they owe nothing to the stored format. */
   static recall(setting: Setting, { stored, around }: Memory): Simulation {
     const simulation = new Simulation(setting, { ...around })
-    simulation.live = restore(setting.flow, stored, around.now)
+    simulation.live = resume(setting.flow, stored, around.now)
     for (const timer of simulation.live.timers) simulation.#rebased.add(timer)
     return simulation
   }

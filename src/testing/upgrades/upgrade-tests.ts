@@ -1,4 +1,5 @@
 import { fileURLToPath } from 'node:url'
+import { missingAnswer } from '../../runtime/actor/catch-up.ts'
 import { isAllowed } from '../chart/allowances.ts'
 import { CheckFailure, indented } from '../dialogue/failure.ts'
 import { BROKEN_TEXT, textsOf } from '../dialogue/referee.ts'
@@ -45,6 +46,8 @@ async function troubleWith(subject: Subject, saved: Saved, today: readonly FlowP
   } catch (error) {
     return [messageOf(error)]
   }
+  const missing = missingAnswer(simulation.live.root)
+  if (missing) return [missing]
   const dead = saved.buttons.find((name) => !simulation.live.names(`button.${name}`) && !subject.routes.hasButton(name))
   if (dead !== undefined && !simulation.ended)
     return [
