@@ -175,8 +175,7 @@ export class Bot<Services = any> extends Router<Services> {
 
   /** Says where an update would go, and what turned each other route down. It runs no handler and stores nothing. */
   async explain(update: Update): Promise<Explanation> {
-    const { worker } = await this.#launch().runtime()
-    return explainUpdate(worker, this[INTERNALS].routes(), update)
+    return explainUpdate(this[INTERNALS], this.#current, update)
   }
 
   /** With `webhook.shortLived`: fires the timers that are due and finishes waiting work. Call it from the host's scheduler. */

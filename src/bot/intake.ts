@@ -2,8 +2,9 @@ import { allowedUpdatesFor } from '../intake/allowed-updates.ts'
 import { Poller } from '../intake/poller.ts'
 import type { Door } from '../intake/webhook/door.ts'
 import { serveWebhook } from '../intake/webhook/server.ts'
+import { WebhookWatcher } from '../intake/webhook/watcher.ts'
+import type { Office } from '../operations/office.ts'
 import type { CompiledRoutes } from '../routing/index.ts'
-import type { StoreConnection } from '../store/contract.ts'
 import { apiSignal } from '../telegram/client.ts'
 import { insist } from '../telegram/insist.ts'
 import type { Station } from './station.ts'
@@ -20,14 +21,15 @@ export const allowedUpdatesOf = ({ settings }: Station, routes: CompiledRoutes):
 export function pollingIntake(
   station: Station,
   routes: CompiledRoutes,
-  store: StoreConnection,
+  { store, progress }: Office,
   fail: (error: Error) => void,
 ): Intake {
   const { telegram, clock, reporter, settings } = station
   return new Poller({
-    ...{ clock, reporter, fail },
+    ...{ clock, reporter, progress, fail },
     api: telegram.api,
     shared: store.shared,
+    presence: store.presence,
     allowedUpdates: allowedUpdatesOf(station, routes),
     dropPendingUpdates: settings.dropPendingUpdates,
     store: async (updates) => void (await station.receive(updates, 'bury')),
@@ -35,23 +37,37 @@ export function pollingIntake(
   })
 }
 
-export function webhookIntake(station: Station, routes: CompiledRoutes, door: Door): Intake {
-  const { telegram, settings, persistence, reporter } = station
-  const { url, port, host, secret, maxConnections, removeOnStop } = settings.webhook as NonNullable<
+export function webhookIntake(
+  station: Station,
+  routes: CompiledRoutes,
+  { progress }: Office,
+  door: Door,
+  fail: (error: Error) => void,
+): Intake {
+  const { telegram, settings, persistence, reporter, clock } = station
+  const { url, port, host, secret, maxConnections, removeOnStop, shortLived } = settings.webhook as NonNullable<
     typeof settings.webhook
   >
   let server: Awaited<ReturnType<typeof serveWebhook>> | undefined
+  const register = async (changes: { max_connections?: number; drop_pending_updates?: boolean }): Promise<void> => {
+    if (url === undefined) return
+    const allowed = allowedUpdatesOf(station, routes) as never
+    const registration = { secret_token: secret, max_connections: maxConnections, allowed_updates: allowed, ...changes }
+    await insist(persistence, () => telegram.api.setWebhook(url, registration, apiSignal(persistence.signal)))
+  }
+  const watcher = new WebhookWatcher({
+    ...{ ...persistence, progress, fail },
+    api: telegram.api,
+    storeFailed: (error) => reporter.storeFailed(error, clock.now()),
+    // Telegram starts its deliveries afresh only when a setting changes.
+    retryNow: () =>
+      register({ max_connections: maxConnections === 1 ? 2 : maxConnections - 1 }).then(() => register({})),
+  })
   return {
     async start() {
-      if (url === undefined) return
-      if (port !== undefined) server = await serveWebhook(door, url, { port, host })
-      const registration = {
-        secret_token: secret,
-        max_connections: maxConnections,
-        allowed_updates: allowedUpdatesOf(station, routes) as never,
-        drop_pending_updates: settings.dropPendingUpdates,
-      }
-      await insist(persistence, () => telegram.api.setWebhook(url, registration, apiSignal(persistence.signal)))
+      if (url !== undefined && port !== undefined) server = await serveWebhook(door, url, { port, host })
+      await register({ drop_pending_updates: settings.dropPendingUpdates })
+      if (!shortLived) await watcher.start()
     },
     async stop(gracefully) {
       const closed = server && new Promise((resolve) => server?.close(resolve))

@@ -5,6 +5,7 @@ import { type Clock, sleep, systemClock } from '../clock.ts'
 import { locate } from '../intake/locate.ts'
 import { checkUpdateSize, MailboxFullError } from '../intake/receive.ts'
 import { createDoor, type Door } from '../intake/webhook/door.ts'
+import { StoreClock } from '../mailbox/store-clock.ts'
 import type { Reporter } from '../observe/reporter.ts'
 import type { Observer } from '../observe/reports.ts'
 import type { CompiledRoutes } from '../routing/index.ts'
@@ -13,6 +14,8 @@ import { LEASE_MS, Runtime } from '../runtime/runtime.ts'
 import type { Job, TaskInterceptor } from '../runtime/worker.ts'
 import type { Store, StoreConnection } from '../store/contract.ts'
 import { sqliteStore } from '../store/sqlite/index.ts'
+import { classify } from '../telegram/errors.ts'
+import { BadTokenError } from '../telegram/insist.ts'
 import { httpTransport, type Transport } from '../telegram/transport.ts'
 import { type Intake, pollingIntake, webhookIntake } from './intake.ts'
 import { ATTACH, type PluginHost, type PluginRun } from './plugin.ts'
@@ -35,11 +38,15 @@ export interface Definition {
 export interface Overrides {
   readonly settings?: Partial<Settings>
   readonly clock?: Clock
+  /** Default: only with no `clock`. */
+  readonly followsStoreTime?: boolean
   readonly transport?: Transport
   readonly observers?: readonly Observer[]
   readonly interceptTask?: TaskInterceptor
   readonly leaseMs?: number
   readonly storeMustExist?: true
+  /** It handles nothing, so routes may still be added afterwards. */
+  readonly dryRun?: true
   /** False: updates come only through `receive`. */
   readonly intake?: false
 }
@@ -47,7 +54,7 @@ export interface Overrides {
 /** One run of a bot, from its start to its stop. */
 export class Launch implements PluginHost {
   readonly station: Station
-  readonly clock: Clock
+  readonly clock: StoreClock
   state: PluginHost['state'] = 'new'
   readonly #definition: Definition
   readonly #overrides: Overrides
@@ -58,6 +65,7 @@ export class Launch implements PluginHost {
   #intake: Intake | undefined
   #starting: Promise<void> | undefined
   #stopping: Promise<void> | undefined
+  #checkingToken = false
   #ignoreSignals: (() => void) | undefined
 
   constructor(definition: Definition, overrides: Overrides = {}) {
@@ -66,13 +74,18 @@ export class Launch implements PluginHost {
     this.#definition = definition
     this.#overrides = overrides
     this.#plugins = settings.plugins.map((plugin) => plugin[ATTACH]())
-    this.clock = overrides.clock ?? systemClock
+    this.clock = new StoreClock(overrides.clock ?? systemClock)
     this.station = new Station({
       ...{ settings, store, clock: this.clock },
+      followsStoreTime: overrides.followsStoreTime ?? !overrides.clock,
       transport: overrides.transport ?? httpTransport(settings.proxy),
       transformers: definition.transformers,
       routes: definition.routes,
-      observers: [...this.#plugins.flatMap(({ observer }) => observer ?? []), ...(overrides.observers ?? [])],
+      observers: [
+        { call: ({ outcome }) => void (outcome === 'unauthorized' && this.#checkToken()) },
+        ...this.#plugins.flatMap(({ observer }) => observer ?? []),
+        ...(overrides.observers ?? []),
+      ],
       leaseMs: overrides.leaseMs ?? LEASE_MS,
       storeMustExist: overrides.storeMustExist ?? false,
     })
@@ -163,11 +176,12 @@ export class Launch implements PluginHost {
     const { station, clock } = this
     const { settings, reporter, telegram, translator } = station
     const routes = this.#definition.routes()
-    routes.seal()
-    const { store, cells, deadLetters, buttonKeys } = await station.office()
+    if (!this.#overrides.dryRun) routes.seal()
+    const { store, cells, deadLetters, buttonKeys, progress } = await station.office()
     const me = await station.identify()
     station.runtime = new Runtime({
       ...{ store, cells, deadLetters, clock, reporter, telegram, translator, me, routes, buttonKeys },
+      progress: settings.webhook?.shortLived ? undefined : progress,
       flows: routes.flows,
       jobs: this.#definition.jobs,
       services: settings.services,
@@ -188,7 +202,9 @@ export class Launch implements PluginHost {
     if (shutdown.onSignals) this.#ignoreSignals = stopOnSignals(() => this.stop())
     for (const problem of languages?.problems() ?? []) reporter.log.warn({}, problem)
     for (const plugin of this.#plugins) await plugin.start?.(this)
-    const { store } = await station.officeOnceReachable()
+    const office = await station.officeOnceReachable()
+    const takesUpdates = role !== 'worker' && this.#overrides.intake !== false
+    office.progress.starting = takesUpdates
     const runtime = await this.runtime()
     for (const hook of this.#definition.hooks.start) await hook()
     station.closing.signal.throwIfAborted()
@@ -196,11 +212,13 @@ export class Launch implements PluginHost {
       await runtime.join()
       if (!webhook?.shortLived) runtime.supervisor.start()
     }
-    if (role !== 'worker' && this.#overrides.intake !== false) {
+    if (takesUpdates) {
+      const fail = (error: Error): void => this.#fail(error)
       this.#intake = webhook
-        ? webhookIntake(station, routes, this.door)
-        : pollingIntake(station, routes, store, (error) => this.#fail(error))
+        ? webhookIntake(station, routes, office, this.door, fail)
+        : pollingIntake(station, routes, office, fail)
       await this.#intake.start()
+      office.progress.starting = false
     }
     station.closing.signal.throwIfAborted()
     this.state = 'running'
@@ -214,7 +232,18 @@ export class Launch implements PluginHost {
     if (publishing) void runtime.worker.activity.during(publishing.catch(warn))
   }
 
+  /** A poll would notice a revoked token, but not every process polls. */
+  async #checkToken(): Promise<void> {
+    if (this.#checkingToken || this.#overrides.intake === false) return
+    this.#checkingToken = true
+    await this.station.telegram.api.getMe().catch((error) => {
+      if (classify(error).kind === 'unauthorized') this.#fail(new BadTokenError())
+    })
+    this.#checkingToken = false
+  }
+
   #fail(error: Error): void {
+    if (this.#stopping) return
     this.reporter.problem('token', 'The bot stops', error)
     process.exitCode = 1
     void this.stop()

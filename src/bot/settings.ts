@@ -61,7 +61,6 @@ const webhook = group({
 
 const schema = group({
   token: z.string('Give the text that @BotFather sent').trim().optional(),
-  buttonSecret: z.string(BUTTON_SECRET_FIX).min(16, BUTTON_SECRET_FIX).optional(),
   store: has<BotOptions['store']>(OPEN, "Give sqliteStore(path), or redisStore(url) from 'statechat/redis'").optional(),
   services: z.unknown().optional(),
   languages: has<BotOptions['languages']>(
@@ -69,6 +68,7 @@ const schema = group({
     "Give dictionary(...), or a value from 'statechat/fluent'",
   ).optional(),
   webhook: webhook.optional(),
+  buttonSecret: z.string(BUTTON_SECRET_FIX).min(16, BUTTON_SECRET_FIX).optional(),
   role: z.enum(['all', 'intake', 'worker']).default('all'),
   apiRoot: url(/^https?$/, DEFAULT_API_ROOT)
     .transform((root) => root.replace(/\/+$/, ''))

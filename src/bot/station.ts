@@ -1,10 +1,12 @@
 import type { Transformer } from 'grammy'
 import type { Update, UserFromGetMe } from 'grammy/types'
 import { pino } from 'pino'
-import { type Clock, sleep } from '../clock.ts'
+import { sleep } from '../clock.ts'
+import { IntakeProgress } from '../intake/progress.ts'
 import { appendOf, MailboxFullError } from '../intake/receive.ts'
 import { DeadLetterQueue } from '../mailbox/dead-letters.ts'
 import { Cells } from '../mailbox/shared-values.ts'
+import type { StoreClock } from '../mailbox/store-clock.ts'
 import type { Translate } from '../message/outgoing.ts'
 import { Reporter } from '../observe/reporter.ts'
 import type { Observer } from '../observe/reports.ts'
@@ -30,7 +32,8 @@ const untranslated: Translate = () => undefined
 export interface StationParts {
   readonly settings: Settings
   readonly store: Store
-  readonly clock: Clock
+  readonly clock: StoreClock
+  readonly followsStoreTime: boolean
   readonly transport: Transport
   readonly transformers: () => readonly Transformer[]
   readonly routes: () => CompiledRoutes
@@ -42,7 +45,7 @@ export interface StationParts {
 /** A bot's lines to its store and to Telegram. Both open on first use, so a bot can serve an operator unstarted. */
 export class Station {
   readonly settings: Settings
-  readonly clock: Clock
+  readonly clock: StoreClock
   readonly reporter: Reporter
   readonly telegram: Telegram
   readonly closing = new AbortController()
@@ -108,6 +111,7 @@ export class Station {
   async receive(updates: readonly Update[], whenFull: 'throw' | 'bury'): Promise<AppendResult[]> {
     const office = await this.office()
     const { mailbox: limit } = this.settings.limits
+    await this.clock.sync()
     const now = this.clock.now()
     const { tracer } = this.reporter
     const spans = tracer && updates.map(() => tracer('statechat.receive', undefined))
@@ -146,12 +150,15 @@ export class Station {
       onWarning: (message) => reporter.log.warn({}, message),
     })
     this.store = store
+    // An SQLite file has no time but that of its machine.
+    if (this.#parts.followsStoreTime && this.#parts.store.kind !== 'sqlite') await clock.follow(() => store.time())
+    const cells = new Cells(store.shared, clock)
     return {
-      ...{ store, clock, telegram, translator },
+      ...{ store, cells, clock, telegram, translator },
       limits: settings.limits,
       // Buttons that were signed before the secret was given stay good for as long as the token does.
       buttonKeys: buttonSecret === undefined ? [token] : [buttonSecret, token],
-      cells: new Cells(store.shared, clock),
+      progress: new IntakeProgress(cells, clock),
       routes: this.#parts.routes,
       identify: () => this.identify(),
       deadLetters: new DeadLetterQueue(store.deadLetters, reporter, clock, settings.limits.deadLetters),

@@ -131,7 +131,7 @@ export async function conclude(
     // A query's answer is of no use later, and a blocked user is an event and no fault.
     const expected = kind === 'blocked' || (kind === 'late' && isAnswer(call.method))
     if (!expected && !(item.counted && outcome.error instanceof GrammyError && outcome.error.error_code === 403)) {
-      const entry = sealEntry({ kind: 'send', items: [sealItem(item)] })
+      const entry = sealEntry({ kind: 'send', items: [sealItem({ ...item, after: undefined, awaitedBy: undefined })] })
       await host.deadLetters.add({
         kind: 'reply',
         mailbox: box.name,

@@ -142,7 +142,9 @@ export type Entry =
   | { readonly kind: 'send'; readonly items: readonly string[] }
   /** Put held input back at the head of the inbox. */
   | { readonly kind: 'release'; readonly hold: string; readonly count: number }
-  /** Another chat waits for a lock that this mailbox may have kept through a crash. */
+  /** To a lock's queue: this mailbox waits for it. */
+  | { readonly kind: 'waiter'; readonly mailbox: string }
+  /** The mailbox has been given a lock, or may have kept one through a crash. It gives it up unless it needs it. */
   | { readonly kind: 'unlock'; readonly key: string }
   /** The three steps of an upgrade to a supergroup. */
   | { readonly kind: 'move'; readonly to: number }

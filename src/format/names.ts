@@ -22,6 +22,13 @@ export const taskMailbox = (run: string): string => TASK_MAILBOX_PREFIX + run
 
 export const starterOf = (run: string): string => run.slice(0, run.lastIndexOf(':'))
 
+const LOCK_QUEUE_PREFIX = 'lock:'
+
+/** The mailbox in which chats queue for the lock on a shared value. */
+export const lockQueueOf = (key: string): string => LOCK_QUEUE_PREFIX + key
+
+export const keyOfLockQueue = (mailbox: string): string => mailbox.slice(LOCK_QUEUE_PREFIX.length)
+
 /** The first character of a record's key tells what it holds. */
 export const RECORD = {
   senderConversation: 's',
@@ -45,6 +52,7 @@ export const RECORD = {
   broadcastPlan: 'n',
   audience: 'u',
   tally: 'y',
+  lockWait: 'l',
 } as const
 
 /** The sender, unless the chat is theirs, and then `.topic` or `,directMessagesTopic`. */
@@ -73,6 +81,7 @@ export const isConversationKey = (key: string): boolean =>
 /** Keys among the shared values. */
 export const SHARED = {
   poller: 'poller',
+  intake: 'intake',
   workers: 'workers',
   conversations: 'conversation:',
   userConversation: (userId: number): string => `conversation:user:${userId}`,

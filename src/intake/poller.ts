@@ -1,15 +1,17 @@
 import { setImmediate } from 'node:timers/promises'
 import type { Api } from 'grammy'
 import type { Update } from 'grammy/types'
-import { type Clock, sleep } from '../clock.ts'
+import { type Clock, monotonic, sleep } from '../clock.ts'
 import { STORE_RETRY_MS } from '../mailbox/mailbox.ts'
 import type { Reporter } from '../observe/reporter.ts'
-import type { SharedValues } from '../store/contract.ts'
+import type { Presence, SharedValues } from '../store/contract.ts'
 import { apiSignal } from '../telegram/client.ts'
 import { classify } from '../telegram/errors.ts'
 import { BadTokenError, insist } from '../telegram/insist.ts'
 import { PollingLease } from './polling-lease.ts'
+import type { IntakeProgress } from './progress.ts'
 import { isUpdate } from './receive.ts'
+import { dateOf } from './sent-at.ts'
 
 const POLL_SECONDS = 30
 const FULL_BATCH = 100
@@ -22,6 +24,8 @@ export interface PollerParts {
   readonly clock: Clock
   readonly reporter: Reporter
   readonly shared: SharedValues
+  readonly presence: Presence
+  readonly progress: IntakeProgress
   readonly allowedUpdates: readonly string[]
   readonly dropPendingUpdates: boolean
   /** Resolves once all are durable. */
@@ -38,10 +42,12 @@ export class Poller {
   readonly #stopped = new AbortController()
   #polling: { readonly controller: AbortController; readonly done: Promise<void> } | undefined
   #watching: Promise<void> | undefined
+  /** Telegram holds nothing but what is on its way here. */
+  #upToDate = false
 
   constructor(parts: PollerParts) {
     this.#parts = parts
-    this.#lease = new PollingLease(parts.shared)
+    this.#lease = new PollingLease(parts.shared, parts.presence)
   }
 
   async start(): Promise<void> {
@@ -56,6 +62,7 @@ export class Poller {
     this.#polling?.controller.abort()
     if (!release) return
     await Promise.all([this.#watching, this.#polling?.done])
+    if (this.#polling) await this.#fallBehind()
     await this.#lease.release().catch(this.#parts.storeFailed)
   }
 
@@ -75,11 +82,30 @@ export class Poller {
       this.#polling = undefined
     } else if (held && !this.#polling && !this.#stopped.signal.aborted) {
       const controller = new AbortController()
-      this.#polling = { controller, done: this.#poll(controller.signal, dropPending) }
+      const reported = this.#fallBehind()
+      this.#polling = { controller, done: this.#poll(controller.signal, dropPending, reported) }
+      await reported
+    } else if (held && this.#upToDate) await this.#parts.progress.upToDate().catch(this.#parts.storeFailed)
+  }
+
+  #fallBehind(upTo?: number): Promise<void> {
+    this.#upToDate = false
+    return this.#parts.progress.behind(upTo).catch(this.#parts.storeFailed)
+  }
+
+  /** A poll that closely follows another may be cut to one update, so such a batch does not show that all are in. */
+  async #noteBatch(updates: readonly Update[], confirmed: boolean): Promise<void> {
+    const { clock, progress, storeFailed } = this.#parts
+    if (updates.length >= FULL_BATCH) {
+      // Not awaited, since a backlog is the one time that polling must be quick.
+      void this.#fallBehind(Math.max(...updates.map((update) => dateOf(update, clock.now()) ?? 0)))
+    } else if (!this.#upToDate && (confirmed || updates.length !== 1)) {
+      this.#upToDate = true
+      await progress.upToDate().catch(storeFailed)
     }
   }
 
-  async #poll(signal: AbortSignal, dropPending: boolean): Promise<void> {
+  async #poll(signal: AbortSignal, dropPending: boolean, reported: Promise<void>): Promise<void> {
     const { api, clock, reporter, allowedUpdates, fail } = this.#parts
     const persistence = { clock, reporter, signal }
     const refused = async (error: unknown): Promise<undefined> => {
@@ -96,26 +122,32 @@ export class Poller {
     // One try, which a server with no webhooks may refuse. If there is a webhook, a poll's 409 calls for another.
     const removeWebhook = (): Promise<boolean> => api.deleteWebhook({}, apiSignal(signal)).catch(() => false)
     let webhookRemoved = dropPending || (await removeWebhook())
-    const poll = (query: Parameters<Api['getUpdates']>[0]): Promise<Update[]> =>
-      api.getUpdates(query, apiSignal(signal)).catch(async (error) => {
+    let offset: number | undefined
+    const poll = (): Promise<Update[]> => {
+      // Overdue timers wait to hear that nothing is left, which a long poll would keep to itself.
+      const query = { offset, timeout: this.#upToDate ? POLL_SECONDS : 0, allowed_updates: allowedUpdates as never }
+      return api.getUpdates(query, apiSignal(signal)).catch(async (error) => {
+        if (this.#upToDate && !signal.aborted) await this.#fallBehind()
         if (!webhookRemoved && classify(error).kind === 'conflict') webhookRemoved = await removeWebhook()
         throw error
       })
-    let offset: number | undefined
+    }
+    await reported
     while (!signal.aborted) {
-      const startedAt = clock.now()
-      const query = { offset, timeout: POLL_SECONDS, allowed_updates: allowedUpdates as never }
-      const batch = await insist(persistence, () => poll(query)).catch(refused)
+      const startedAt = monotonic(clock)
+      const wasUpToDate = this.#upToDate
+      const batch = await insist(persistence, poll).catch(refused)
       if (!Array.isArray(batch)) continue
       const updates = batch.filter(isUpdate)
       if (!(await this.#store(updates, signal))) return
+      await this.#noteBatch(updates, offset !== undefined)
       // Ids can start again lower, so the offset follows the latest batch, and is dropped once it has done its work.
       const last = updates.at(-1)
       offset = last && last.update_id + 1
       // With no backlog, the turns just stored send their commit first, and the next poll is made while that is away.
       if (updates.length < FULL_BATCH) for (let turn = 0; turn < 2; turn++) await setImmediate()
-      const tookMs = clock.now() - startedAt
-      if (!last && tookMs < SHORTEST_EMPTY_POLL_MS) await sleep(clock, SHORTEST_EMPTY_POLL_MS, signal)
+      const tookMs = monotonic(clock) - startedAt
+      if (!last && wasUpToDate && tookMs < SHORTEST_EMPTY_POLL_MS) await sleep(clock, SHORTEST_EMPTY_POLL_MS, signal)
     }
   }
 
@@ -126,6 +158,7 @@ export class Poller {
         if (updates.length > 0) await this.#parts.store(updates)
         return true
       } catch (error) {
+        this.#upToDate = false
         this.#parts.storeFailed(error)
         await sleep(this.#parts.clock, STORE_RETRY_MS, signal)
       }

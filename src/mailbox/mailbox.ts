@@ -1,5 +1,5 @@
 import type { Address } from '../address.ts'
-import { type Clock, sleep } from '../clock.ts'
+import { type Clock, monotonic, sleep } from '../clock.ts'
 import { unsealOrSkip } from '../format/envelope.ts'
 import { chatOf } from '../format/names.ts'
 import type { Timed } from '../format/timed.ts'
@@ -98,7 +98,7 @@ export class Mailbox {
 
   /** Milliseconds since the lease was last known to be ours. */
   get age(): number {
-    return this.#host.clock.now() - this.#confirmedAt
+    return monotonic(this.#host.clock) - this.#confirmedAt
   }
 
   /** False after a freeze or an outage, until a commit has shown that no one else took over. */
@@ -180,7 +180,7 @@ export class Mailbox {
     if (!this.held) return DONE
     const commit = this.#takeStaged(release)
     // A repeat may be answered from the first try, which renewed the lease only then.
-    const began = this.#host.clock.now()
+    const began = monotonic(this.#host.clock)
     this.#strand.begin()
     this.#committing = this.#host.store.commit(this.#lease, commit).then(
       (result) => this.#committed(commit, result, began),

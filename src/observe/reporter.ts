@@ -62,7 +62,7 @@ export class Reporter {
 
   /** An outage fails many operations a second, and is logged only now and then. */
   storeFailed(error: unknown, now: number): void {
-    if (now - this.#storeFailedAt < STORE_WARNING_GAP_MS) return
+    if (Math.abs(now - this.#storeFailedAt) < STORE_WARNING_GAP_MS) return
     this.#storeFailedAt = now
     this.problem('store', 'The store failed. Work goes on when it is back', error)
   }

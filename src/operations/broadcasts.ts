@@ -60,7 +60,13 @@ const postToLanes = (
   entries: readonly (readonly [lane: number, entry: Entry])[],
 ): Promise<unknown> =>
   office.post(
-    entries.map(([lane, entry]) => ({ mailbox: laneMailbox(id, lane), entry: sealEntry(entry), id: randomUUID() })),
+    entries.map(([lane, entry]) => ({
+      mailbox: laneMailbox(id, lane),
+      entry: sealEntry(entry),
+      id: randomUUID(),
+      // New work, which a full store refuses.
+      limit: entry.kind === 'abort' ? undefined : Number.POSITIVE_INFINITY,
+    })),
   )
 
 /** `directory` is undefined when the bot keeps none. */

@@ -5,6 +5,7 @@ import type { Clock } from '../clock.ts'
 import { type Entry, restamped } from '../format/entry.ts'
 import { keyPart } from '../format/ids.ts'
 import { mailboxOf } from '../format/names.ts'
+import type { IntakeProgress } from '../intake/progress.ts'
 import { MailboxFullError } from '../intake/receive.ts'
 import type { DeadLetterQueue } from '../mailbox/dead-letters.ts'
 import type { Cells } from '../mailbox/shared-values.ts'
@@ -20,6 +21,7 @@ import type { Telegram } from '../telegram/client.ts'
 export interface Office {
   readonly store: StoreConnection
   readonly cells: Cells
+  readonly progress: IntakeProgress
   readonly clock: Clock
   readonly telegram: Telegram
   readonly limits: Limits

@@ -47,7 +47,8 @@ export class Peers {
   /** Calls `onMissing` when the list lacks this worker: at first, after a long pause, or as the store has lost its data. */
   async stayListed(onMissing: () => void): Promise<void> {
     const now = this.#clock.now()
-    if (now - this.#listedAt < RENEW_AFTER_MS) return
+    // The store's time can be set back, too.
+    if (Math.abs(now - this.#listedAt) < RENEW_AFTER_MS) return
     await this.#change((roster) => {
       if (!roster.has(this.#id)) onMissing()
       roster.set(this.#id, { until: now + LISTED_MS, abilities: this.#abilities })

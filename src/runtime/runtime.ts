@@ -7,6 +7,7 @@ import { Activity } from '../mailbox/activity.ts'
 import { STORE_RETRY_MS } from '../mailbox/mailbox.ts'
 import { Slots } from '../mailbox/slots.ts'
 import { StoreAway } from '../mailbox/store-away.ts'
+import type { StoreClock } from '../mailbox/store-clock.ts'
 import { type Append, type AppendResult, laneOf } from '../store/contract.ts'
 import { jobMailbox } from './entries/jobs.ts'
 import { abilitiesOf, Peers } from './peers.ts'
@@ -27,7 +28,7 @@ export type RuntimeParts = Pick<
   | 'store'
   | 'cells'
   | 'deadLetters'
-  | 'clock'
+  | 'progress'
   | 'telegram'
   | 'reporter'
   | 'me'
@@ -40,6 +41,7 @@ export type RuntimeParts = Pick<
   | 'translator'
   | 'interceptTask'
 > & {
+  readonly clock: StoreClock
   readonly concurrency: { readonly turns: number; readonly tasks: number; readonly sends: number }
   /** Infinite for a test bot, whose clock leaps by days: it then has no heartbeat. */
   readonly leaseMs: number
@@ -49,6 +51,7 @@ export type RuntimeParts = Pick<
 export class Runtime {
   readonly worker: Worker
   readonly supervisor: Supervisor
+  readonly #clock: StoreClock
   readonly #peers: Peers
   readonly #beats: boolean
   readonly #over = new AbortController()
@@ -63,6 +66,7 @@ export class Runtime {
     const scopes = [...flows.values()].map((flow) => flowSettingsOf(flow).scope)
     // Any number of sessions may be waiting on it.
     setMaxListeners(0, this.#over.signal)
+    this.#clock = clock
     this.#beats = Number.isFinite(parts.leaseMs)
     this.#peers = new Peers(cells, clock, abilitiesOf(flows, parts.jobs))
     this.worker = {
@@ -129,7 +133,8 @@ export class Runtime {
 
   async sweep(): Promise<void> {
     if (this.#over.signal.aborted) return
-    await this.worker.activity.during(this.worker.store.sweep()).catch((error) => this.#storeFailed(error))
+    const sweeping = Promise.all([this.#clock.sync(), this.worker.store.sweep()])
+    await this.worker.activity.during(sweeping).catch((error) => this.#storeFailed(error))
   }
 
   /**
@@ -169,7 +174,7 @@ export class Runtime {
   }
 
   #renew(): void {
-    const now = this.worker.clock.now()
+    const now = this.#clock.monotonic()
     // The whole process was paused. Its own sweep must not take its mailboxes before they are renewed.
     if (now - (this.#renewedAt ?? now) > 2 * BEAT_MS) this.#troubledAt = now
     this.#renewedAt = now
@@ -178,8 +183,8 @@ export class Runtime {
 
   /** After an outage every lease has run out, so their holders get a moment to renew before any is freed. */
   async #sweepIfCalm(): Promise<void> {
-    const { clock, store } = this.worker
-    const now = clock.now()
+    const { store } = this.worker
+    const now = this.#clock.monotonic()
     const calm = now - this.#troubledAt >= CALM_MS && now - (this.#renewedAt ?? now) <= 2 * BEAT_MS
     this.#sweepPutOffAt = calm ? undefined : (this.#sweepPutOffAt ?? now)
     if (this.#sweepPutOffAt !== undefined && now - this.#sweepPutOffAt < LONGEST_SWEEP_GAP_MS) return store.ping()
@@ -210,7 +215,7 @@ export class Runtime {
   }
 
   #storeFailed(error: unknown): void {
-    this.#troubledAt = this.worker.clock.now()
+    this.#troubledAt = this.#clock.monotonic()
     if (!this.#over.signal.aborted) this.worker.reporter.storeFailed(error, this.worker.clock.now())
   }
 }

@@ -1,3 +1,4 @@
+import { monotonic } from '../clock.ts'
 import { Mailbox, STORE_RETRY_MS } from '../mailbox/mailbox.ts'
 import { type Claim, type Lane, laneOf } from '../store/contract.ts'
 import { ChatSession } from './session/chat-session.ts'
@@ -71,7 +72,7 @@ export class Supervisor {
 
   /** An append has just been issued. On an idle worker, a claim that travels with it saves a round trip. */
   expectChats(appends: number): void {
-    if (appends >= FLOOD.appends) this.#floodUntil = this.#worker.clock.now() + FLOOD.lastsMs
+    if (appends >= FLOOD.appends) this.#floodUntil = monotonic(this.#worker.clock) + FLOOD.lastsMs
     if (this.#lanes.chat.open === 0) this.wake('chat')
   }
 
@@ -134,7 +135,7 @@ export class Supervisor {
 
   async #claim(lane: Lane, state: LaneState): Promise<void> {
     const { store, clock } = this.#worker
-    const claimedAt = clock.now()
+    const claimedAt = monotonic(clock)
     const limit = Math.min(claimedAt < this.#floodUntil ? FLOOD.claimBatch : CLAIM_BATCH, state.limit - state.open)
     state.wanted = false
     try {

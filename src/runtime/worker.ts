@@ -2,6 +2,7 @@ import type { AnyStateMachine } from 'xstate'
 import type { Scope } from '../chart/flow.ts'
 import type { TaskArgs } from '../chart/task.ts'
 import type { DeliveryHost } from '../delivery/host.ts'
+import type { IntakeProgress } from '../intake/progress.ts'
 import type { Slots } from '../mailbox/slots.ts'
 import type { Translate } from '../message/outgoing.ts'
 import type { Routes, Turn } from '../routing/turn.ts'
@@ -40,6 +41,8 @@ export interface Job {
 /** All that the sessions of one running bot share. */
 export interface Worker extends DeliveryHost {
   readonly routes: Routes
+  /** Undefined where updates come only when the host is woken for them. */
+  readonly progress: IntakeProgress | undefined
   readonly flows: ReadonlyMap<string, AnyStateMachine>
   /** The scopes of its flows that reach across chats. */
   readonly sharedScopes: readonly Scope[]

@@ -93,8 +93,11 @@ export class Rig {
       intake: false,
     })
     this.#launch = launch
+    // As in production, what was sent while the bot was down is taken in before any overdue timer fires.
+    const backlog = emulator.updates.take()
+    if (backlog.length > 0) await launch.station.receive(backlog, 'bury')
     await launch.start()
-    // As in production, the bot gets only the kinds of update that it asks for.
+    // The bot gets only the kinds of update that it asks for.
     emulator.updates.allow(allowedUpdatesOf(launch.station, internals.routes()))
     await this.settle()
   }

@@ -7,12 +7,14 @@ import { closeAlbum } from './albums.ts'
 import { advanceBroadcast, type Cursor } from './broadcast.ts'
 import type { Desk } from './desk.ts'
 import { jobPlay } from './jobs.ts'
+import { deferAlarm } from './timer-order.ts'
 import { timerPlay } from './timers.ts'
 
 /** What the alarm of a record calls for: a turn, changes that need none, or nothing. */
 export async function answerAlarm(desk: Desk, key: string): Promise<Play | Changes | undefined> {
   const { box, worker, courier } = desk
-  if (isConversationKey(key) || key[0] === RECORD.sharedConversation) return timerPlay(box.name, key)
+  if (isConversationKey(key) || key[0] === RECORD.sharedConversation)
+    return (await deferAlarm(desk, key)) ?? timerPlay(box.name, key)
   const record = await box.read<unknown>(key)
   const now = worker.clock.now()
   if (record?.due !== undefined && record.due > now) {

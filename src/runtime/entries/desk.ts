@@ -6,6 +6,8 @@ import type { Stage } from '../turn/seat.ts'
 export interface Desk extends Stage {
   readonly turns: TurnRunner
   readonly courier: Courier
+  /** The conversation whose timer an update last let go first, as it then stood. */
+  yieldedTo: string | undefined
   /** Lets the call in flight finish, and makes no other. */
   stopSending(): Promise<void>
   /** Waits this long, or until this process posts to the mailbox. Throws `TurnRestart` when the session must end. */

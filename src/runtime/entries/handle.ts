@@ -158,12 +158,9 @@ function handleUpdate(desk: Desk, entry: UpdateEntry, text: string): Promise<voi
   })
 }
 
-function playUpdate(
-  { box, worker, turns, answeredEarly }: Desk,
-  entry: UpdateEntry,
-  text: string,
-): Promise<void> | void {
-  const play = updatePlay(box.name, entry, answeredEarly)
+function playUpdate(desk: Desk, entry: UpdateEntry, text: string): Promise<void> | void {
+  const { box, worker, turns } = desk
+  const play = updatePlay(desk, entry)
   if (!box.chat || !play.address) return turns.take(play, text)
   const key = albumKey(play.address)
   const take = (): Promise<void> | void =>

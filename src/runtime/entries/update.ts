@@ -7,9 +7,11 @@ import { addressOf, kindOf, senderOf } from '../../intake/locate.ts'
 import { keysAt } from '../conversation/keys.ts'
 import type { Play } from '../turn/play.ts'
 import type { RunningTurn } from '../turn/running-turn.ts'
+import type { Desk } from './desk.ts'
 import { isLinked, takersOf } from './links.ts'
 import { reportUnhandledPayment } from './payments.ts'
 import { pressEvent, resolvePress, turnAway } from './press.ts'
+import { yieldToTimers } from './timer-order.ts'
 
 export const queryIdOf = (update: Update): string | undefined =>
   (update.callback_query ?? update.pre_checkout_query ?? update.shipping_query)?.id
@@ -21,20 +23,24 @@ export function addressIn(mailbox: string, entry: UpdateEntry): Play['address'] 
   return address && chatId !== undefined && chatId !== address.chatId ? { ...address, chatId } : address
 }
 
-export function updatePlay(mailbox: string, entry: UpdateEntry, answeredEarly: ReadonlySet<string>): Play {
+export function updatePlay(desk: Desk, entry: UpdateEntry): Play {
   return {
     cause: 'update',
-    address: addressIn(mailbox, entry),
+    address: addressIn(desk.box.name, entry),
     update: entry.update,
     since: entry.at,
     trace: entry.trace,
     run(turn) {
       const { routes } = turn.worker
       const preparing = prepare(turn, entry)
-      if (answeredEarly.has(queryIdOf(entry.update) ?? '')) turn.answered = true
-      if (preparing === true && !isLinked(entry.update)) return routes.dispatch(turn)
+      if (desk.answeredEarly.has(queryIdOf(entry.update) ?? '')) turn.answered = true
+      if (preparing === true && !isLinked(entry.update)) {
+        yieldToTimers(desk, turn, entry)
+        return routes.dispatch(turn)
+      }
       return Promise.resolve(preparing).then(async (goOn) => {
         if (!goOn) return
+        yieldToTimers(desk, turn, entry)
         await routes.dispatch(turn)
         if (turn.unhandled) await reportUnhandledPayment(turn, entry)
         if (entry.update.callback_query && turn.route === undefined && turn.draft.answers.length === 0)

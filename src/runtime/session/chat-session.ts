@@ -22,6 +22,7 @@ export class ChatSession extends Session implements Desk {
   readonly turns: TurnRunner
   readonly courier: Courier
   readonly answeredEarly = new Set<string>()
+  yieldedTo: string | undefined
   #handled = 0
   #suspects: number
   #handling = false

@@ -37,8 +37,9 @@ export class TurnRunner {
       if (!box.held || error instanceof TurnRestart) throw error
       if (error instanceof Unresumable) return await this.#setAside(play, first.turn, error)
       const fields = { ...logFields(first.turn), cause: play.cause }
+      const letter = worker.deadLetters.create({ kind: 'turn', mailbox: box.name, entry, error, fields })
       const turn = await this.#recover(play, first.turn, error)
-      turn.deadLetter({ kind: 'turn', entry: play.replay ?? entry, error, fields })
+      turn.draft.deadLetter({ ...letter, entry: play.replay ?? entry })
       this.#conclude(play, turn, first.turn, first.failure)
     } catch (error) {
       const unlocks = this.#locks.surrender()
