@@ -24,6 +24,8 @@ export interface MailboxHost {
   readonly store: StoreConnection
   readonly clock: Clock
   readonly activity: Activity
+  /** How long a lease lasts, unless it is extended. */
+  readonly leaseMs: number
   /** How long after a commit began this worker may still count on its lease. */
   readonly trustLeaseMs: number
   storeFailed(error: unknown): void
@@ -56,6 +58,7 @@ export class Mailbox {
   #consumed = 0
   #sent = 0
   #pause: boolean | undefined
+  #extraLeaseMs: number | undefined
   #dirty = false
   #confirmedAt: number
   #committing: Promise<void> | undefined
@@ -168,6 +171,11 @@ export class Mailbox {
     this.#dirty = true
   }
 
+  /** From the next commit on, the lease outlasts work that keeps this process from renewing it for so long. */
+  extendLease(ms: number | undefined): void {
+    this.#extraLeaseMs = Number.isFinite(this.#host.leaseMs) ? ms : undefined
+  }
+
   /** Resolves once all changes so far are stored, or the lease is lost. */
   flush(): Promise<void> {
     if (this.#committing) return this.#committing.then(() => this.flush())
@@ -222,6 +230,7 @@ export class Mailbox {
       readInboxFrom: this.inbox.length < BATCH_SIZE ? this.inbox.length : undefined,
       readOutboxFrom: this.#unreadOutbox > 0 && this.outbox.length < BATCH_SIZE ? this.outbox.length : undefined,
       release,
+      leaseMs: this.#extraLeaseMs && Math.ceil(this.#host.leaseMs + this.#extraLeaseMs),
     }
     this.#committingSent = this.#sent
     this.#committingOutbox = staged?.outbox.length ?? 0

@@ -13,7 +13,21 @@ import { StoreAway } from './store-away.ts'
 export interface Cell {
   readonly value?: Packed
   readonly until?: number
-  readonly lock?: { readonly id: string; readonly mailbox: string }
+  /** With `granted`, the mailbox was given it from the queue, and may not know yet. */
+  readonly lock?: { readonly id: string; readonly mailbox: string; readonly granted?: true }
+  /** The mailboxes that get the lock next. */
+  readonly queue?: readonly string[]
+}
+
+/** The cell, unlocked, or locked for the first in its queue. */
+export function passedOn({ value, until, queue: [next, ...rest] = [] }: Cell): Cell {
+  if (next === undefined) return { value, until }
+  return {
+    value,
+    until,
+    lock: { id: shortId(), mailbox: next, granted: true },
+    queue: rest.length > 0 ? rest : undefined,
+  }
 }
 
 /** Reads and changes shared values, each change by compare-and-swap. */
@@ -50,14 +64,14 @@ export class Cells {
       // The stamp tells our write from an equal one by someone else.
       const written = empty
         ? undefined
-        : seal({ value: next.value, until: next.until, lock: next.lock, stamp: shortId() })
+        : seal({ value: next.value, until: next.until, lock: next.lock, queue: next.queue, stamp: shortId() })
       text = await this.#shared.swap(key, text, written, empty ? undefined : ttlMs).catch(StoreAway.rethrow)
       if (text === written) return next
     }
   }
 
   async set(key: string, value: Packed | undefined, until?: number): Promise<void> {
-    await this.change(key, ({ lock }) => ({ value, until, lock }))
+    await this.change(key, (cell) => ({ ...cell, value, until }))
   }
 
   /** Takes the lock if it is free. The caller sees from the result whose it is. */
@@ -65,11 +79,13 @@ export class Cells {
     return this.change(key, (cell) => (cell.lock ? cell : { ...cell, lock: { id: shortId(), mailbox } }))
   }
 
-  async unlock({ key, lock, write }: Unlock): Promise<void> {
-    await this.change(key, (cell) =>
-      cell.lock?.id === lock ? (write ?? { value: cell.value, until: cell.until }) : cell,
+  /** Gives the cell as it stands afterwards. */
+  async unlock({ key, lock, write }: Unlock): Promise<Cell> {
+    const after = await this.change(key, (cell) =>
+      cell.lock?.id === lock ? passedOn(write ? { ...write, queue: cell.queue } : cell) : cell,
     )
     this.wake(key)
+    return after
   }
 
   /** Tells whoever in this process has waited longest for the value that it has changed. */
@@ -96,6 +112,6 @@ export class Cells {
 
   #open(text: string | undefined): Cell {
     const cell = unsealOrSkip<Cell>(text) ?? {}
-    return cell.until !== undefined && cell.until <= this.#clock.now() ? { lock: cell.lock } : cell
+    return cell.until !== undefined && cell.until <= this.#clock.now() ? { lock: cell.lock, queue: cell.queue } : cell
   }
 }

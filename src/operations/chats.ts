@@ -6,6 +6,7 @@ import { unsealOrSkip } from '../format/envelope.ts'
 import type { StoredLetter } from '../format/letter.ts'
 import { guestMailbox, isConversationKey, mailboxOf, RECORD, SHARED, taskMailbox } from '../format/names.ts'
 import type { Timed } from '../format/timed.ts'
+import { passedOn } from '../mailbox/shared-values.ts'
 import { runsIn } from '../runtime/conversation/save.ts'
 import type { MailboxContents } from '../store/contract.ts'
 import { publicLetter, readable, storedLetters } from './dead-letters.ts'
@@ -95,7 +96,8 @@ export function chatsOf(open: OpenOffice): Chats {
       const chat = toAddress(addressee)
       const { mailboxes, shared, letters } = await holdingsOf(office, chat)
       for (const mailbox of new Set([mailboxOf(chat), ...mailboxes.keys()])) await office.store.erase(mailbox)
-      for (const key of shared.keys()) await office.cells.change(key, () => ({}))
+      // Whoever holds a lock loses it, so that a turn under way cannot write the value back.
+      for (const key of shared.keys()) await office.cells.change(key, ({ queue }) => passedOn({ queue }))
       for (const { id } of letters) await office.store.deadLetters.remove(id)
     },
   }

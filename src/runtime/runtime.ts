@@ -78,6 +78,7 @@ export class Runtime {
       turnSlots: new Slots(concurrency.turns),
       sendSlots: new Slots(concurrency.sends),
       quarantine: new Slots(1),
+      lendSession: (event) => this.supervisor.lend(event),
       post: (appends) => this.#post(appends),
       storeFailed: (error) => this.#storeFailed(error),
       alarmSet: (mailbox, at) => this.supervisor.wakeAt(laneOf(mailbox), at),

@@ -14,6 +14,9 @@ const CLAIM_BATCH = 32
  */
 const FLOOD = { appends: 100, claimBatch: 4, lastsMs: 20 }
 
+/** Chats that wait in memory for a lock, beyond the limit on sessions. More than these wait in the store. */
+const MAX_LENT = 1024
+
 interface LaneState {
   /** The most sessions at once. */
   readonly limit: number
@@ -39,6 +42,7 @@ export class Supervisor {
   readonly #worker: Worker
   readonly #lanes: Readonly<Record<Lane, LaneState>>
   readonly #sessions = new Map<string, Session>()
+  #lent = 0
   #claims = false
   #floodUntil = 0
   #phase: Phase = 'serving'
@@ -79,6 +83,18 @@ export class Supervisor {
   posted(mailbox: string): void {
     this.#sessions.get(mailbox)?.poke()
     this.wake(laneOf(mailbox))
+  }
+
+  lend(event: Promise<void>): Promise<void> | undefined {
+    if (this.#lent >= MAX_LENT) return undefined
+    const state = this.#lanes.chat
+    this.#lent++
+    state.open--
+    this.#fill('chat', state)
+    return event.finally(() => {
+      this.#lent--
+      state.open++
+    })
   }
 
   /** One JS timer for each lane stands for all of its stored alarms. */
@@ -152,7 +168,11 @@ export class Supervisor {
 
   #open(lane: Lane, state: LaneState, claim: Claim, claimedAt: number): void {
     const box = new Mailbox(this.#worker, claim, claimedAt)
-    const session = new (lane === 'chat' ? ChatSession : TaskSession)(this.#worker, box, claim.recovered)
+    const session = new (lane === 'chat' ? ChatSession : TaskSession)(
+      this.#worker,
+      box,
+      claim.recovered ? (claim.holderSilent ? 'silent' : 'died') : undefined,
+    )
     const before = this.#sessions.get(box.name)
     this.#sessions.set(box.name, session)
     state.open++

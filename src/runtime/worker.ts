@@ -55,6 +55,8 @@ export interface Worker extends DeliveryHost {
   readonly turnSlots: Slots
   /** One at a time, for entries that were being handled when a worker died more than once. */
   readonly quarantine: Slots
+  /** Lets another chat have a session's place until the event. Undefined when too many are lent already. */
+  lendSession(event: Promise<void>): Promise<void> | undefined
   readonly interceptTask: TaskInterceptor | undefined
   translator(locale: string | undefined): Translate
   /** Resolves when the chat's queued replies have gone out, or `signal` aborts. */

@@ -178,7 +178,7 @@ describe('races that no scenario reaches', () => {
     }
   })
 
-  test('an entry is not blamed for workers that only froze', async () => {
+  test('freeze, kill, kill, freeze does not condemn an entry', async () => {
     let tries = 0
     const createBot = () =>
       createSimulatedBot().command('report', async ({ services }) => {
@@ -188,9 +188,10 @@ describe('races that no scenario reaches', () => {
       })
     const { world, ann } = await open({ workers: 1 }, createBot)
     ann.says('/report')
-    for (let frozen = 0; frozen < 4; frozen++) {
-      await world.until(() => tries > frozen)
-      for (const worker of world.workers) worker.freeze(9000)
+    for (const [index, blow] of ['freeze', 'kill', 'kill', 'freeze'].entries()) {
+      await world.until(() => tries > index)
+      if (blow === 'kill') world.crash()
+      else for (const worker of world.workers) worker.freeze(9000)
       world.addWorker()
     }
     await world.settle()

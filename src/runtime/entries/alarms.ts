@@ -1,6 +1,7 @@
 import type { UpdateEntry } from '../../format/entry.ts'
 import { isConversationKey, RECORD } from '../../format/names.ts'
 import { Changes } from '../../mailbox/changes.ts'
+import { type Reminder, watchLock } from '../locks/queue.ts'
 import { Draft, type Scheduled } from '../turn/draft.ts'
 import type { Play } from '../turn/play.ts'
 import { closeAlbum } from './albums.ts'
@@ -32,6 +33,8 @@ export async function answerAlarm(desk: Desk, key: string): Promise<Play | Chang
       return closeAlbum(key, record.value as UpdateEntry)
     case RECORD.broadcast:
       return advanceBroadcast(desk, record.value as Cursor)
+    case RECORD.lockWait:
+      return watchLock(desk, record.value as Reminder)
     case RECORD.job:
       return jobPlay(desk, record.value as string, record.due)
     default:

@@ -9,6 +9,8 @@ import type { Stage } from '../turn/seat.ts'
 
 import { addressIn, prepare, queryIdOf } from './update.ts'
 
+/** After about this long, Telegram takes no answer. */
+const ANSWER_DEADLINE_MS = 15_000
 /** A press is given longer, since an early answer has no toast. */
 const PRESS_PATIENCE_MS = 3000
 
@@ -20,6 +22,7 @@ export async function answerWaitingQueries(stage: Stage, slowForMs: number): Pro
     const entry = unsealOrSkip<Entry>(text)
     const id = entry?.kind === 'update' && !entry.answered ? queryIdOf(entry.update) : undefined
     if (entry?.kind !== 'update' || id === undefined || answeredEarly.has(id)) continue
+    if (entry.at < worker.clock.now() - ANSWER_DEADLINE_MS) continue
     if (entry.update.callback_query && slowForMs < PRESS_PATIENCE_MS) continue
     const answer = entry.update.callback_query
       ? { method: 'answerCallbackQuery', payload: { callback_query_id: id } }

@@ -1,6 +1,8 @@
 import { answerNow } from '../../delivery/answers.ts'
 import type { EffectsEntry } from '../../format/entry.ts'
 import type { Mailbox } from '../../mailbox/mailbox.ts'
+import { unlock } from '../locks/queue.ts'
+import { withTaskId } from '../tasks/run-ids.ts'
 import type { Worker } from '../worker.ts'
 
 /** Carries out what a turn ordered outside its mailbox, once that turn is safely stored. */
@@ -12,12 +14,12 @@ export async function applyEffects(
   await box.flush()
   if (!box.held) return
   await Promise.all([
-    posts.length > 0 && worker.post(posts),
+    posts.length > 0 && worker.post(posts.map(withTaskId)),
     ...values.map(({ key, value, until }) => worker.cells.set(key, value, until)),
     ...letters.map((letter) => worker.deadLetters.store(letter)),
   ])
   // Last, so that the next holder of a lock comes after this turn's posts.
-  await Promise.all(unlocks.map((unlock) => worker.cells.unlock(unlock)))
+  await Promise.all(unlocks.map((order) => unlock(worker, order)))
   await Promise.all(answers.map((answer) => answerNow(worker, box.name, answer)))
   box.consume()
 }

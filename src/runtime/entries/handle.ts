@@ -7,6 +7,8 @@ import { ALARM_PREFIX } from '../../store/contract.ts'
 import { releaseInput } from '../conversation/held-input.ts'
 import { keysAt } from '../conversation/keys.ts'
 import { leaveToNewerWorker } from '../conversation/postpone.ts'
+import { admitWaiters } from '../locks/queue.ts'
+import { forgetRun } from '../tasks/run-ids.ts'
 import { Draft } from '../turn/draft.ts'
 import { reserveOutbox } from '../turn/limits.ts'
 import type { Play } from '../turn/play.ts'
@@ -44,6 +46,7 @@ function handleHere(desk: Desk, text: string, movedTo: number | undefined): Prom
     return finish(desk, text, draftFor(desk).post(String(movedTo), text))
   if (entry.kind === 'update') return handleUpdate(desk, entry, text)
   if (entry.kind === 'effects') return applyEffects(worker, box, entry)
+  if (entry.kind === 'waiter') return admitWaiters(desk)
   if (entry.kind === 'move') {
     const moves = movedTo === undefined && isUpgrade(Number(box.name), entry.to)
     return moves ? finishWith(move(desk, entry.to)) : finish(desk, text, undefined)
@@ -85,6 +88,7 @@ async function answerEntry(desk: Desk, entry: Entry): Promise<Play | Changes | u
     case 'event':
       return eventPlay(entry)
     case 'task':
+      if ('output' in entry.news || 'error' in entry.news) forgetRun(worker, box, entry.run)
       return taskPlay(entry)
     case 'timer':
       return replayedTimerPlay(entry)

@@ -36,7 +36,9 @@ async function jobFor({ worker, box }: Desk, schedule: string): Promise<Job | un
 
 /** A run that is planned already stays, so that a restart neither skips nor shifts it. */
 export async function scheduleJob(desk: Desk, schedule: string): Promise<Changes | undefined> {
-  if ((await desk.box.read<string>(RECORD.job))?.value === schedule) return undefined
+  const planned = await desk.box.read<string>(RECORD.job)
+  // Written again, since format 1 could lose a job's alarm to a crash.
+  if (planned?.value === schedule) return new Changes().put(RECORD.job, planned)
   const now = desk.worker.clock.now()
   return plan(new Changes(), await jobFor(desk, schedule), now, now)
 }

@@ -18,7 +18,9 @@ import type { Desk } from './desk.ts'
 const LOOK_AGAIN_MS = 500
 
 /** For a conversation's alarm at the head of the inbox: sets it anew if an update must, or may, come first. */
-export async function deferAlarm({ box, worker }: Desk, key: string): Promise<Changes | undefined> {
+export async function deferAlarm({ box, worker, suspectsHead }: Desk, key: string): Promise<Changes | undefined> {
+  // It would come back with its crashes forgotten.
+  if (suspectsHead) return undefined
   const updates = box.inbox.flatMap((text) => {
     const entry = text.startsWith(ALARM_PREFIX) ? undefined : unsealOrSkip<Entry>(text)
     return entry?.kind === 'update' ? entry : []

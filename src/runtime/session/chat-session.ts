@@ -3,13 +3,16 @@ import { Courier } from '../../delivery/courier.ts'
 import { isEffects } from '../../format/entry.ts'
 import type { Mailbox } from '../../mailbox/mailbox.ts'
 import { TurnRestart } from '../../routing/turn.ts'
+import type { Commit } from '../../store/contract.ts'
 import type { Desk } from '../entries/desk.ts'
 import { answerWaitingQueries } from '../entries/early-answers.ts'
 import { discardEntry, handleEntry } from '../entries/handle.ts'
-import type { Pause } from '../turn/locks.ts'
+import { reminderFor } from '../locks/queue.ts'
+import { handleWait, isWait } from '../locks/wait.ts'
+import type { Pause } from '../turn/host.ts'
 import { TurnRunner } from '../turn/runner.ts'
 import type { Worker } from '../worker.ts'
-import { Session } from './session.ts'
+import { type Recovery, Session } from './session.ts'
 import { handleSuspect } from './suspects.ts'
 
 /** After this many entries, or sends, the chat goes to the back of the queue, so that a flood starves no one. */
@@ -25,6 +28,9 @@ export class ChatSession extends Session implements Desk {
   yieldedTo: string | undefined
   #handled = 0
   #suspects: number
+  readonly #holderSilent: boolean
+  /** The lock that the mailbox rests for, and how many entries it had read when it last looked. */
+  #awaited: { readonly key: string; readonly entries: number } | undefined
   #handling = false
   #drains = 0
   #frozen = false
@@ -32,9 +38,10 @@ export class ChatSession extends Session implements Desk {
   #wakeServing: (() => void) | undefined
   #wakeFromNap: AbortController | undefined
 
-  constructor(worker: Worker, box: Mailbox, recovered: boolean) {
+  constructor(worker: Worker, box: Mailbox, recovery: Recovery) {
     super(worker, box)
-    this.#suspects = recovered ? box.inbox.length : 0
+    this.#holderSilent = recovery === 'silent'
+    this.#suspects = recovery ? box.inbox.length : 0
     this.turns = new TurnRunner(this)
     this.courier = new Courier(worker, box, { maySend: () => this.#maySend(), rested: () => this.changed() })
   }
@@ -43,14 +50,26 @@ export class ChatSession extends Session implements Desk {
     return this.courier.stalled
   }
 
+  get suspectsHead(): boolean {
+    return this.#suspects > 0
+  }
+
   poke(): void {
     this.#wakeFromNap?.abort()
   }
 
   async nap(ms: number): Promise<void> {
-    if (!this.box.held || this.phase !== 'serving') throw new TurnRestart('The session is ending.')
     this.#wakeFromNap = new AbortController()
-    await this.strand.waitFor(sleep(this.worker.clock, ms, this.#wakeFromNap.signal))
+    await this.napUntil(sleep(this.worker.clock, ms, this.#wakeFromNap.signal))
+  }
+
+  async napUntil(event: Promise<void>): Promise<void> {
+    if (!this.box.held || this.phase !== 'serving') throw new TurnRestart('The session is ending.')
+    await this.strand.waitFor(event)
+  }
+
+  standAside(event: Promise<void>): Promise<void> | undefined {
+    return this.phase === 'leaving' ? undefined : this.worker.lendSession(event)
   }
 
   async stopSending(): Promise<void> {
@@ -85,12 +104,40 @@ export class ChatSession extends Session implements Desk {
       if (this.#mayHandle()) await this.#handle(box.inbox[0] as string)
       else if (courier.running) await (box.dirty ? box.flush() : this.strand.waitFor(this.#somethingToDo()))
       else if (box.outboxLength > 0 && !box.outboxPaused && this.#maySend()) await box.commit()
-      else
-        await box.commit(
-          this.postponed ?? (box.inbox.length > 0 || !this.#maySend() || this.#spent() ? 'now' : 'if-idle'),
-        )
+      else await box.commit(this.#release())
     }
+    if (this.#awaited && box.state === 'released') await this.#wakeIfGranted(this.#awaited.key)
     while (courier.running) await this.strand.waitFor(this.nextChange())
+  }
+
+  #release(): Commit['release'] {
+    const { inbox, outboxLength, outboxPaused } = this.box
+    // Replies do not wait for the lock of a later turn.
+    if (this.postponed && !(this.#awaited && outboxLength > 0 && !outboxPaused)) return this.postponed
+    return inbox.length > 0 || !this.#maySend() || this.#spent() ? 'now' : 'if-idle'
+  }
+
+  async #wait(text: string): Promise<void> {
+    const { box } = this
+    // The alarm that ends a back-off is stuck behind the wait.
+    if (box.outboxPaused && !this.#frozen) await this.courier.resume()
+    const rest = await handleWait(this, text)
+    if (!rest) return
+    if (rest.waitedMs > 0 && box.inbox.length > 2) await answerWaitingQueries(this, rest.waitedMs)
+    this.postponed = { forMs: rest.forMs, untilInput: true }
+    this.#awaited = { key: rest.key, entries: box.inbox.filter((entry) => !isEffects(entry)).length }
+  }
+
+  /** The wake-up may have come just before the rest began, and would then not end it. */
+  async #wakeIfGranted(key: string): Promise<void> {
+    const { worker, box } = this
+    try {
+      const { lock } = await worker.cells.get(key)
+      if (lock?.mailbox === box.name) await worker.post([reminderFor(box.name, key)])
+    } catch (error) {
+      // The lock's queue reminds it soon.
+      worker.storeFailed(error)
+    }
   }
 
   protected override changed(): void {
@@ -101,6 +148,8 @@ export class ChatSession extends Session implements Desk {
     } else if (turns.reports.length > 0 && !box.dirty && !box.committing) {
       for (const report of turns.reports.splice(0)) worker.reporter.tell('turn', report)
     }
+    if (this.#awaited && box.held && !isEffects(box.inbox[0]) && box.inbox.length > this.#awaited.entries)
+      this.#awaited = this.postponed = undefined
     this.courier.nudge()
     if (this.#handling) this.#flushSoon()
     if (this.#wakeServing && (!box.held || box.dirty || !this.courier.running || this.#mayHandle())) {
@@ -140,9 +189,10 @@ export class ChatSession extends Session implements Desk {
     this.#handling = true
     this.#flushSoon()
     try {
-      if (this.#suspects === 0 || isEffects(text)) await handleEntry(this, text)
+      if (isWait(text)) await this.#wait(text)
+      else if (this.#suspects === 0 || isEffects(text)) await handleEntry(this, text)
       else {
-        await handleSuspect(this, text, () => handleEntry(this, text))
+        await handleSuspect(this, text, this.#holderSilent)
         if (!this.box.inbox.includes(text)) this.#suspects--
       }
     } catch (error) {

@@ -9,6 +9,9 @@ import type { Worker } from '../worker.ts'
 /** How far a stop has got. While `'draining'`, what has begun is finished. While `'leaving'`, only what is in flight. */
 export type Phase = 'serving' | 'draining' | 'leaving'
 
+/** How the last holder of a mailbox came to lose it, if it did: it is gone, or it froze or was blocked. */
+export type Recovery = 'died' | 'silent' | undefined
+
 /** A worker's hold on one mailbox, from its claim to its release. */
 export abstract class Session {
   readonly worker: Worker
@@ -16,8 +19,8 @@ export abstract class Session {
   readonly strand: Strand
   /** Resolves when the session has ended and nothing of it is in flight. */
   done: Promise<void> = Promise.resolve()
-  /** Set when the mailbox is left to a newer worker. */
-  postponed: { readonly forMs: number } | undefined
+  /** Set when the mailbox is to rest in the store: for a newer worker, or for a lock. */
+  postponed: { readonly forMs: number; readonly untilInput?: true } | undefined
   protected phase: Phase = 'serving'
   #waiters: (() => void)[] = []
 

@@ -1,67 +1,74 @@
-import { sleep } from '../../clock.ts'
 import { digest } from '../../format/ids.ts'
-import { RECORD, SHARED } from '../../format/names.ts'
+import { RECORD } from '../../format/names.ts'
 import { Changes } from '../../mailbox/changes.ts'
-import { STORE_RETRY_MS } from '../../mailbox/mailbox.ts'
 import type { Desk } from '../entries/desk.ts'
-import { deadLetterEntry } from '../entries/handle.ts'
-import type { Worker } from '../worker.ts'
+import { deadLetterEntry, handleEntry } from '../entries/handle.ts'
 
-/** How often an entry may be seen to kill its worker. */
-const MAX_CRASHES = 3
+/** How often a retry of an entry may end with its worker dead, and how often with it silent past the time limit. */
+const MAX_RETRIES = 3
 /** A slow suspect lets the next one in after this long, except on its last try. */
 const ISOLATION_MS = 2000
 const REMEMBER_MS = 7 * 86_400_000
 
-/** A worker that only froze, or was cut off, says so. One that the entry has killed cannot. */
-async function acquit(worker: Worker, key: string): Promise<void> {
-  const { cells, clock, over } = worker
-  while (!over.aborted) {
-    try {
-      return await cells.set(key, true, clock.now() + REMEMBER_MS)
-    } catch {
-      await sleep(clock, STORE_RETRY_MS, over)
-    }
-  }
+/** Stored before each retry. */
+interface Retries {
+  readonly entry: string
+  /** Those that ended in a death, and the one under way. */
+  readonly count: number
+  readonly hangs?: number
+  /** Set while no retry is under way. */
+  readonly paused?: true
 }
 
 /**
- * Handles an entry from a mailbox whose last worker died. Each try is recorded before it begins. From the second on,
- * suspects run one at a time, so that the chats that merely shared a worker with the culprit are cleared.
+ * Handles an entry from a mailbox that its last worker lost. After a death, suspects run one at a time from their
+ * second retry on, so that the chats that merely shared a worker with the culprit are cleared. After a silence, the
+ * entry may be one that blocks the event loop, so it gets a lease that lasts for its whole time limit.
  */
-export async function handleSuspect(desk: Desk, text: string, handle: () => Promise<void> | void): Promise<void> {
-  const { box, worker, strand } = desk
+export async function handleSuspect(desk: Desk, text: string, holderSilent: boolean): Promise<void> {
+  const { box, worker, strand, turns } = desk
   const entry = digest(text, 12)
-  const acquittal = SHARED.acquittal(digest(box.name + text, 16))
-  const mark = (await box.read<{ entry: string; count: number }>(RECORD.crashes))?.value
-  let count = mark?.entry === entry ? mark.count : 0
-  const acquitted = count >= MAX_CRASHES && (await worker.cells.get(acquittal)).value
-  if (acquitted) count = 1
-  if (count >= MAX_CRASHES) {
-    const error = new Error(`The worker died ${count} times while it handled this entry.`)
-    deadLetterEntry(desk, { kind: 'crash', entry: text, error })
+  const stored = (await box.read<Retries>(RECORD.crashes))?.value
+  const before = stored?.entry === entry ? stored : { entry, count: 0 }
+  const hung = holderSilent && before.count > 0 && !before.paused ? 1 : 0
+  const [deaths, hangs] = [before.count - hung, (before.hangs ?? 0) + hung]
+  const note = (value: Retries): void =>
+    box.apply(new Changes().put(RECORD.crashes, { value, due: worker.clock.now() + REMEMBER_MS }))
+  const crash = crashOf(deaths, hangs)
+  // Even failing it has cost a worker.
+  if (crash && Math.max(deaths, hangs) > MAX_RETRIES + 1) {
+    deadLetterEntry(desk, { kind: 'crash', entry: text, error: crash })
     return box.apply(new Changes().remove(RECORD.crashes))
   }
-  let isolated = count > 0
+  let isolated = deaths > 0
   const letNextIn = (): void => {
     if (isolated) worker.quarantine.giveBack()
     isolated = false
   }
   if (isolated) await strand.waitFor(Promise.resolve(worker.quarantine.take()))
-  const cancel = count < MAX_CRASHES - 1 ? worker.clock.after(ISOLATION_MS, letNextIn) : undefined
+  const isLast = deaths === MAX_RETRIES - 1
+  const cancel = isLast ? undefined : worker.clock.after(ISOLATION_MS, letNextIn)
   try {
-    box.apply(
-      new Changes().put(RECORD.crashes, { value: { entry, count: count + 1 }, due: worker.clock.now() + REMEMBER_MS }),
-    )
+    note({ entry, count: deaths + 1, hangs })
+    // A store that cannot tell silence from death reports deaths.
+    if (holderSilent || hangs > 0 || isLast) box.extendLease(worker.limits.turnTime)
     await box.flush()
-    if (acquitted && box.held) await worker.cells.set(acquittal, undefined)
-    if (box.held) await handle()
+    if (box.held) await (crash ? turns.failing(crash, () => handleEntry(desk, text)) : handleEntry(desk, text))
   } finally {
     cancel?.()
-    box.apply(new Changes().remove(RECORD.crashes))
+    box.extendLease(undefined)
+    if (box.inbox.includes(text) && deaths + hangs > 0) note({ entry, count: deaths, hangs, paused: true })
+    else box.apply(new Changes().remove(RECORD.crashes))
     // The next suspect may be the culprit, and must not take this one's result down with it.
     await box.flush()
     letNextIn()
-    if (box.state === 'lost') void acquit(worker, acquittal)
   }
+}
+
+function crashOf(deaths: number, hangs: number): Error | undefined {
+  if (deaths >= MAX_RETRIES) return new Error(`The worker died ${deaths + 1} times while it handled this entry.`)
+  if (hangs < MAX_RETRIES) return undefined
+  return new Error(
+    `The worker fell silent ${hangs + 1} times while it handled this entry. Look for code that blocks the event loop for longer than "limits.turnTime".`,
+  )
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import type { AnyActorLogic, AnyEventObject } from 'xstate'
 import { isMachine, logicAt } from '../../chart/structure.ts'
-import { taskDefinitionOf } from '../../chart/task.ts'
+import { DEFAULT_TASK_TIMEOUT_MS, taskDefinitionOf } from '../../chart/task.ts'
 import { pack, unpack } from '../../format/codec.ts'
 import { type Entry, type RunEntry, sealEntry, type TaskNews } from '../../format/entry.ts'
 import { unsealOrSkip } from '../../format/envelope.ts'
@@ -16,21 +16,23 @@ import { leaveToNewerWorker } from '../conversation/postpone.ts'
 import { attemptTask } from '../tasks/attempt.ts'
 import { checkNews } from '../tasks/news.ts'
 import { aborted, isAbort, STOP } from '../tasks/plain-actor.ts'
+import { ABORT, forgetRun } from '../tasks/run-ids.ts'
 import { storeError } from '../tasks/stored-error.ts'
 import type { Worker } from '../worker.ts'
-import { Session } from './session.ts'
+import { type Recovery, Session } from './session.ts'
 
 const LONGEST_RETRY_DELAY_MS = 3_600_000
 /** A task that is running whenever its worker dies, this many times in a row, is taken to be the cause. */
 export const MAX_TASK_CRASHES = 10
+const HEALTHY_AFTER_MS = 30_000
 
 interface Progress {
   readonly run: RunEntry
   readonly attempt: number
   readonly crashes: number
+  /** A worker has fallen silent while it ran, so it may block the event loop. */
+  readonly mayBlock?: boolean
 }
-
-const ABORT = sealEntry({ kind: 'abort' })
 
 /**
  * Runs one task. Its entry stays at the head of its mailbox until the result has been posted to the chat, so the task
@@ -38,16 +40,16 @@ const ABORT = sealEntry({ kind: 'abort' })
  */
 export class TaskSession extends Session {
   readonly #id: string
-  #recovered: boolean
+  #recovery: Recovery
   #begun = false
   #controller: AbortController | undefined
   #receiver: ((event: AnyEventObject) => void) | undefined
   #told: Promise<void> = Promise.resolve()
 
-  constructor(worker: Worker, box: Mailbox, recovered: boolean) {
+  constructor(worker: Worker, box: Mailbox, recovery: Recovery) {
     super(worker, box)
     this.#id = box.name.slice(TASK_MAILBOX_PREFIX.length)
-    this.#recovered = recovered
+    this.#recovery = recovery
   }
 
   poke(): void {
@@ -110,20 +112,27 @@ export class TaskSession extends Session {
       entry?.kind === 'run'
         ? (stored ?? { run: entry, attempt: 1, crashes: 0 })
         : head.startsWith(ALARM_PREFIX) && stored
-    if (box.inbox.includes(ABORT) && !(progress && this.#mustBegin(progress))) this.#finish()
-    else if (progress) await this.#run(progress)
+    if (box.inbox.includes(ABORT) && !(progress && this.#mustBegin(progress))) {
+      // A repeated start of a callback would run for good, so its id stays.
+      const known = progress || stored
+      const logic = known && this.#logicOf(known.run)
+      if (logic && isPromiseLogic(logic)) forgetRun(this.worker, box, this.#id)
+      this.#finish()
+    } else if (progress) await this.#run(progress)
     else box.consume()
   }
 
   async #run(progress: Progress): Promise<void> {
     const { box, worker } = this
     const { run, attempt } = progress
-    const crashes = progress.crashes + (this.#recovered ? 1 : 0)
+    const crashes = progress.crashes + (this.#recovery ? 1 : 0)
+    const mayBlock = progress.mayBlock || this.#recovery === 'silent' || crashes === MAX_TASK_CRASHES - 1 || undefined
     const logic = this.#logicOf(run)
     if (!logic) await leaveToNewerWorker(worker, box, new UnknownFlow(`${run.flow} ${run.sources.join(' ')}`))
-    if (this.#recovered) {
-      this.#recovered = false
-      box.apply(new Changes().put<Progress>(RECORD.task, { value: { run, attempt, crashes } }))
+    if (this.#recovery || mayBlock) {
+      this.#recovery = undefined
+      if (mayBlock) box.extendLease((logic && taskDefinitionOf(logic)?.timeoutMs) ?? DEFAULT_TASK_TIMEOUT_MS)
+      box.apply(new Changes().put<Progress>(RECORD.task, { value: { run, attempt, crashes, mayBlock } }))
       await box.flush()
     }
     if (this.#mustBegin(progress) ? this.#leaving() : this.#interrupted()) return
@@ -146,7 +155,7 @@ export class TaskSession extends Session {
       if (crashes >= MAX_TASK_CRASHES)
         throw new Error(`The worker died ${crashes} times while it ran the task "${task}".`)
       retries = taskDefinitionOf(logic)?.retries ?? 0
-      const output = await this.#attempt(progress, logic)
+      const output = await this.#attempt(progress, logic, crashes > 0)
       // Running it again would not make its result storable.
       retries = 0
       news = { output: pack(output, `The task "${task}": output`) }
@@ -168,7 +177,7 @@ export class TaskSession extends Session {
         box.consume()
         box.apply(
           new Changes().put<Progress>(RECORD.task, {
-            value: { run, attempt: attempt + 1, crashes: 0 },
+            value: { run, attempt: attempt + 1, crashes: 0, mayBlock },
             due: worker.clock.now() + delayMs,
           }),
         )
@@ -176,23 +185,29 @@ export class TaskSession extends Session {
       }
       news = { error: storeError(worker.reporter, error, worker.limits.snapshotBytes) }
     }
-    await this.#tell(run, news, this.#id)
+    await this.#tell(run, news, undefined)
     report('error' in news ? 'failed' : 'ok')
     this.#finish()
   }
 
-  async #attempt({ run, attempt }: Progress, logic: AnyActorLogic): Promise<unknown> {
+  async #attempt({ run, attempt }: Progress, logic: AnyActorLogic, crashed: boolean): Promise<unknown> {
     const controller = new AbortController()
     this.#controller = controller
     const tell = (news: TaskNews): void => {
       if (controller.signal.aborted) return
       try {
         checkNews(news, run.sources.at(-1) as string, this.worker.limits.snapshotBytes)
-        void this.worker.activity.during(this.#tell(run, news, randomUUID()))
+        void this.worker.activity.during(this.#tell(run, news, 'progress' in news ? undefined : randomUUID()))
       } catch (error) {
         controller.abort(error)
       }
     }
+    // A callback may run for months, and only deaths that come in a row say anything about it.
+    const forgive = (): void => {
+      this.box.extendLease(undefined)
+      this.box.apply(new Changes().put<Progress>(RECORD.task, { value: { run, attempt, crashes: 0 } }))
+    }
+    const cancel = crashed && !isPromiseLogic(logic) ? this.worker.clock.after(HEALTHY_AFTER_MS, forgive) : undefined
     let listens = false
     try {
       const running = attemptTask({
@@ -215,6 +230,7 @@ export class TaskSession extends Session {
       if (!listens && this.#interrupted()) controller.abort(aborted())
       return await running
     } finally {
+      cancel?.()
       this.#receiver = undefined
     }
   }
@@ -226,7 +242,7 @@ export class TaskSession extends Session {
   }
 
   /** Posts to the conversation, in order, for as long as that takes. */
-  #tell({ address, key, trace }: RunEntry, news: TaskNews, id: string): Promise<void> {
+  #tell({ address, key, trace }: RunEntry, news: TaskNews, id: string | undefined): Promise<void> {
     const append = {
       mailbox: starterOf(this.#id),
       entry: sealEntry({ kind: 'task', address, key, run: this.#id, news, trace }),

@@ -55,7 +55,7 @@ export function turnData(workspace: Workspace): TurnData {
       const cell = await worker.cells.change(SHARED.data(name), (current) => {
         const value = packed(name, change(opened(current.value)))
         if (ttlMs === undefined && JSON.stringify(value) === JSON.stringify(current.value)) return current
-        return { value, until: ttlMs === undefined ? undefined : worker.clock.now() + ttlMs, lock: current.lock }
+        return { ...current, value, until: ttlMs === undefined ? undefined : worker.clock.now() + ttlMs }
       })
       return opened(cell.value)
     },

@@ -2,13 +2,14 @@ import type { TurnReport } from '../../observe/reports.ts'
 import { TurnRestart } from '../../routing/turn.ts'
 import { Unresumable } from '../conversation/open.ts'
 import { setAside } from '../conversation/set-aside.ts'
+import { LockBusy, Locks } from '../locks/locks.ts'
+import { waitFor } from '../locks/wait.ts'
 import { Draft } from './draft.ts'
 import { checkTurnBytes, reserveOutbox } from './limits.ts'
-import { Locks } from './locks.ts'
 import type { Play } from './play.ts'
 import { logFields, spanFields, turnReport } from './report.ts'
 import { RunningTurn } from './running-turn.ts'
-import { Seat, type Stage } from './seat.ts'
+import { OutboxStalled, Seat, type Stage } from './seat.ts'
 
 /** Runs one chat's turns, and keeps each failure within its turn. */
 export class TurnRunner {
@@ -17,6 +18,8 @@ export class TurnRunner {
   readonly #stage: Stage
   readonly #locks: Locks
   #seat: Seat | undefined
+  #drainsFirst = false
+  #crash: Error | undefined
 
   constructor(stage: Stage) {
     this.#stage = stage
@@ -27,25 +30,59 @@ export class TurnRunner {
     this.#seat?.interrupt(reason)
   }
 
+  /** The next turn begins by taking these locks, which its mailbox has been given. */
+  lockFirst(keys: readonly string[]): void {
+    for (const key of keys) this.#locks.wanted.add(key)
+  }
+
+  /** The turn that `handle` leads to is not run. It fails with this error, so that what follows it still comes. */
+  async failing(crash: Error, handle: () => Promise<void> | void): Promise<void> {
+    this.#crash = crash
+    try {
+      await handle()
+    } finally {
+      this.#crash = undefined
+    }
+  }
+
   /** Plays the head of the inbox. It stays there when the turn has to run again. */
   async take(play: Play, entry: string): Promise<void> {
     const { box, worker } = this.#stage
     try {
-      const first = await this.#attempt(play, play.run)
+      if (this.#drainsFirst) await this.#drain()
+      const crash = this.#crash
+      const first = await this.#attempt(play, crash ? () => Promise.reject(crash) : play.run)
       if (!first.failure) return this.#conclude(play, first.turn, first.turn, undefined)
       const { error } = first.failure
       if (!box.held || error instanceof TurnRestart) throw error
       if (error instanceof Unresumable) return await this.#setAside(play, first.turn, error)
       const fields = { ...logFields(first.turn), cause: play.cause }
-      const letter = worker.deadLetters.create({ kind: 'turn', mailbox: box.name, entry, error, fields })
+      const letter = worker.deadLetters.create({
+        kind: crash ? 'crash' : 'turn',
+        mailbox: box.name,
+        entry,
+        error,
+        fields,
+      })
       const turn = await this.#recover(play, first.turn, error)
       turn.draft.deadLetter({ ...letter, entry: play.replay ?? entry })
       this.#conclude(play, turn, first.turn, first.failure)
     } catch (error) {
       const unlocks = this.#locks.surrender()
+      if (error instanceof OutboxStalled) this.#drainsFirst = true
+      if (error instanceof LockBusy) {
+        box.apply(waitFor(this.#locks.wanted, worker.clock.now()))
+        this.#locks.wanted.clear()
+      }
       if (unlocks.length > 0) box.apply(new Draft(box.name, worker.clock.now()).unlock(unlocks).close())
       if (box.held) throw error
     }
+  }
+
+  async #drain(): Promise<void> {
+    const stage = this.#stage
+    await stage.drain((event) => stage.strand.waitFor(event))
+    this.#drainsFirst = false
   }
 
   async #attempt(play: Play, run: Play['run']): Promise<{ turn: RunningTurn; failure?: { error: unknown } }> {
@@ -96,7 +133,8 @@ export class TurnRunner {
       await turn.load()
       await worker.routes.recover(turn, error, failed)
     }
-    for (const run of [handle, amend]) {
+    // An error handler may be what has been killing the worker.
+    for (const run of this.#crash ? [amend] : [handle, amend]) {
       const { turn, failure } = await this.#attempt(play, run)
       if (!failure) return turn
       if (failure.error instanceof TurnRestart || !turn.box.held) throw failure.error

@@ -5,6 +5,7 @@ import type { IncomingEvent, OutsideEvent } from '../../chart/events.ts'
 import { flowSettingsOf } from '../../chart/flow.ts'
 import { duringStep } from '../../chart/step.ts'
 import { pack } from '../../format/codec.ts'
+import { wakeTime } from '../../format/conversation.ts'
 import type { EventEntry, UpdateEntry } from '../../format/entry.ts'
 import { mailboxOf, RECORD } from '../../format/names.ts'
 import { sentAt } from '../../intake/sent-at.ts'
@@ -18,6 +19,8 @@ import { openConversation } from '../conversation/open.ts'
 import { save } from '../conversation/save.ts'
 import { queueReplies } from './replies.ts'
 import { TurnBase } from './turn-base.ts'
+
+const LOST_ALARM_MS = 60_000
 
 const viewOf = ({ flow, live }: Conversation): ActiveConversation => ({ flow: flow.id, state: live.snapshot.value })
 
@@ -195,6 +198,10 @@ export class RunningTurn extends TurnBase implements Turn {
 
   /** Puts the conversations that the turn changed into its draft. */
   saveConversations(): void {
+    // Format 1 could lose an alarm to a crash, and saving sets one only where its time has changed.
+    for (const { key, stored, touched } of this.opened)
+      if (touched && stored?.t && (wakeTime(stored) as number) < this.now - LOST_ALARM_MS)
+        this.draft.alarms.set(key, null)
     // Ended ones first: a new one may have taken the same key.
     for (const conversation of this.opened)
       if (conversation.touched && conversation.ended) save(this, conversation, this.finishedRun)

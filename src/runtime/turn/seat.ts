@@ -1,8 +1,9 @@
 import type { Strand } from '../../mailbox/activity.ts'
 import type { Mailbox } from '../../mailbox/mailbox.ts'
+import { TurnRestart } from '../../routing/turn.ts'
+import type { Locks } from '../locks/locks.ts'
 import type { Worker } from '../worker.ts'
-import type { TurnHost } from './host.ts'
-import type { Locks, Pause } from './locks.ts'
+import type { Pause, TurnHost } from './host.ts'
 
 const TICK_MS = 1000
 
@@ -15,9 +16,14 @@ export interface Stage {
   /** Queries that were answered while they waited behind a slow turn. */
   readonly answeredEarly: Set<string>
   drain(pause: Pause): Promise<void>
+  /** Lets the worker claim another chat in this one's place until the event. Undefined when too many wait already. */
+  standAside(event: Promise<void>): Promise<void> | undefined
   /** Called each second while a turn is running. */
   turnIsSlow(ms: number): void
 }
+
+/** The turn must wait for the chat's outbox, and should not keep other chats from its locks meanwhile. */
+export class OutboxStalled extends TurnRestart {}
 
 /** One turn's use of a concurrency slot and of its time limit. */
 export class Seat implements TurnHost {
@@ -28,7 +34,7 @@ export class Seat implements TurnHost {
   #seated = false
   #over = false
   #pauses = 0
-  #drains = 0
+  #uncounted = 0
   #interrupt: ((reason: unknown) => void) | undefined
   #wakers: (() => void)[] | undefined
 
@@ -73,8 +79,8 @@ export class Seat implements TurnHost {
         const ms = Math.min(TICK_MS, limits.turnTime - usedMs)
         cancel = clock.after(ms, () => {
           totalMs += ms
-          // Waiting for the outbox, or for a store that is away, is not the turn's fault.
-          if (this.#drains === 0 && this.box.trusted) usedMs += ms
+          // Waiting for the outbox, a lock or a store that is away is not the turn's fault.
+          if (this.#uncounted === 0 && this.box.trusted) usedMs += ms
           if (usedMs >= limits.turnTime) return fail(timeUp(limits.turnTime))
           tick()
           this.#stage.turnIsSlow(totalMs)
@@ -104,13 +110,30 @@ export class Seat implements TurnHost {
     return event
   }
 
-  async drain(): Promise<void> {
-    this.#drains++
+  waitForLock(event: Promise<void>): Promise<void> | undefined {
+    const aside = this.#stage.standAside(event)
+    return aside && this.pause(aside)
+  }
+
+  async uncounted<Result>(work: Promise<Result>): Promise<Result> {
+    this.#uncounted++
     try {
-      await this.#stage.drain(this.pause)
+      return await work
     } finally {
-      this.#drains--
+      this.#uncounted--
     }
+  }
+
+  drain(mayRestart: boolean): Promise<void> {
+    return this.uncounted(
+      this.#stage.drain((event) => {
+        if (!mayRestart || !this.locks.holdsAny || !this.#stage.outboxStalled) return this.pause(event)
+        // The author's code may catch what its call throws.
+        const restart = new OutboxStalled("The chat's earlier replies are held up.")
+        this.interrupt(restart)
+        throw restart
+      }),
+    )
   }
 
   #settleIn(): void {

@@ -8,11 +8,11 @@ import type { Cell } from '../../mailbox/shared-values.ts'
 import type { Translate } from '../../message/outgoing.ts'
 import type { TurnData } from '../../routing/turn.ts'
 import { isAnswer, writesToChat } from '../../telegram/client.ts'
+import type { Locks } from '../locks/locks.ts'
 import type { Worker } from '../worker.ts'
 import { turnData } from './data.ts'
 import { Draft } from './draft.ts'
 import type { TurnHost } from './host.ts'
-import type { Locks } from './locks.ts'
 import type { Workspace } from './workspace.ts'
 
 /** The part of a turn that reaches outside: time, the Bot API, stored data. Most turns use none, so each is made late. */
@@ -29,6 +29,7 @@ export class TurnBase implements Workspace {
   readonly #host: TurnHost
   #state: 'running' | 'finished' | 'aborted' = 'running'
   #abortReason: unknown
+  #hasCalled = false
   #controller: AbortController | undefined
   #api: Api | undefined
   #data: TurnData | undefined
@@ -91,9 +92,13 @@ export class TurnBase implements Workspace {
   }
 
   lock(key: string): Promise<Cell> {
-    if (this.#state !== 'running')
-      throw new Error('The turn is over, so it can change no data. Await the change inside the handler.')
-    return this.locks.acquire(key, (event) => this.#pause(event))
+    this.#throwIfOver()
+    return this.#host.uncounted(
+      this.locks.acquire(key, {
+        hasCalled: this.#hasCalled,
+        wait: (event) => this.#host.waitForLock(event)?.then(() => this.#throwIfOver()),
+      }),
+    )
   }
 
   /** Adds a dead letter, which commits with the turn. */
@@ -120,13 +125,21 @@ export class TurnBase implements Workspace {
     return result
   }
 
+  #throwIfOver(): void {
+    this.#throwIfAborted()
+    if (this.#state !== 'running')
+      throw new Error('The turn is over, so it can change no data. Await the change inside the handler.')
+  }
+
   #throwIfAborted(): void {
     if (this.#state === 'aborted') throw this.#abortReason
   }
 
   async #beforeCall(method: string, payload: Readonly<Record<string, unknown>>): Promise<void> {
     if (isAnswer(method)) this.answered = true
-    if (this.#state === 'running' && writesToChat(method, payload, this.box.chat?.chatId)) await this.#host.drain()
+    if (this.#state === 'running' && writesToChat(method, payload, this.box.chat?.chatId))
+      await this.#host.drain(!this.#hasCalled)
+    if (!/^(get|sendChatAction$)/.test(method)) this.#hasCalled = true
     if (this.#state === 'running') await this.box.confirm()
     this.#throwIfAborted()
   }

@@ -1,8 +1,8 @@
 import type { Mailbox } from '../../mailbox/mailbox.ts'
 import type { Cell } from '../../mailbox/shared-values.ts'
+import type { Locks } from '../locks/locks.ts'
 import type { Worker } from '../worker.ts'
 import type { Draft } from './draft.ts'
-import type { Locks } from './locks.ts'
 
 /** What the parts of a turn work on. */
 export interface Workspace {
