@@ -3,7 +3,7 @@ import { button, currentChat, fmt, keyboard, type Text } from 'statechat'
 import { checkCount } from '../core/checks.ts'
 import { phrases } from '../core/phrases.ts'
 import { type Computed, compute, type Scope } from '../core/step.ts'
-import { fold, listed } from '../read/text.ts'
+import { fold, listed, tidy } from '../read/text.ts'
 import type { Kind } from './kind.ts'
 import { columnsFor } from './typed.ts'
 
@@ -53,13 +53,16 @@ export function menuOf(
 export const choiceOf = (choices: readonly Choice[], value: unknown): Choice | undefined =>
   choices.find((choice) => isDeepStrictEqual(choice.value, value))
 
+// With one of these, "Pro" is not the choice.
+const NEGATION = /[❌❎✖🚫⛔👎🙅]/u
+
 const bare = (text: string): string =>
-  fold(text.replace(/[\p{Extended_Pictographic}\p{Regional_Indicator}]|\u200d|[.!]+\s*$/gu, ''))
+  fold(text.replace(/[\p{Extended_Pictographic}\p{Regional_Indicator}\p{Emoji_Modifier}]|\u200d|[.!]+\s*$/gu, ''))
 
 /** The one choice with this label, with or without its emoji. */
 export function labelled(choices: readonly Choice[], text: string): Choice | undefined {
   const { words } = currentChat()
-  for (const simplify of [fold, bare]) {
+  for (const simplify of NEGATION.test(text) ? [tidy, fold] : [tidy, fold, bare]) {
     const wanted = simplify(text)
     const found = choices.filter(({ label }) => wanted !== '' && simplify(words(label)) === wanted)
     if (found.length > 0) return found.length === 1 ? found[0] : undefined
@@ -119,7 +122,7 @@ export function yesNoKind({ yes = phrases.yes, no = phrases.no }: YesNoLabels): 
   ]
   const kind = choiceKind(choices, { columns: 2 })
   const says = (list: Text, text: string): boolean =>
-    listed(currentChat().words(list)).includes(fold(text).replace(/[.!]+$/, ''))
+    listed(currentChat().words(list)).includes(fold(text).replace(/\p{Emoji_Modifier}|[.!。]+$/gu, ''))
   return {
     ...kind,
     name: 'yesNo',

@@ -50,6 +50,9 @@ function within(
     : { reason: phrases.ambiguous({ one: spelled(one), other: spelled(other) }), meanings }
 }
 
+// After an outage, "today" is the day on which it was typed.
+const today = (): number => currentChat().sentAt ?? currentChat().now
+
 function calendarIn(timeZone: string): (day: Day) => string {
   let format: Intl.DateTimeFormat
   try {
@@ -60,7 +63,7 @@ function calendarIn(timeZone: string): (day: Day) => string {
   return (day) => {
     const ahead = daysAhead(day)
     if (ahead === undefined) return String(day)
-    const [month = 0, date = 0, year = 0] = format.format(currentChat().now).split('/').map(Number)
+    const [month = 0, date = 0, year = 0] = format.format(today()).split('/').map(Number)
     return isoDate(Date.UTC(year, month - 1, date) + ahead * DAY_MS)
   }
 }

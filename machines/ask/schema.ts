@@ -7,34 +7,12 @@ import { groupPart } from '../step/call.ts'
 import { repeatPart } from '../step/repeat.ts'
 import { choiceKind, yesNoKind } from './choice.ts'
 import type { Kind } from './kind.ts'
+import { coreOf, formatOf, layersOf, type Rule, rulesOf, type Schema } from './layers.ts'
 import { dateKind, timeKind } from './moments.ts'
 import type { AnyAskOptions } from './options.ts'
 import { type Prompt, question } from './question.ts'
 import { severalKind } from './several.ts'
-import { BIGINT, EMAIL, NUMBER, TEXT, typedKind } from './typed.ts'
-
-type Schema = z.core.$ZodType
-
-const WRAPPERS = ['optional', 'nullable', 'default', 'prefault', 'nonoptional', 'readonly', 'catch']
-
-/** The schema and those that it wraps, down to the one that sees the input first. */
-function layersOf(schema: Schema): Schema[] {
-  const def = schema._zod.def as { type: string; innerType?: Schema; in?: Schema; getter?: () => Schema }
-  const inner = WRAPPERS.includes(def.type) ? def.innerType : (def.in ?? def.getter?.())
-  return inner ? [schema, ...layersOf(inner)] : [schema]
-}
-
-const coreOf = (schema: Schema): Schema => layersOf(schema).at(-1) as Schema
-
-interface Rule {
-  readonly format?: string
-  readonly minimum?: number
-  readonly maximum?: number
-  readonly length?: number
-}
-
-const rulesOf = ({ _zod: { def } }: Schema): Rule[] =>
-  [def, ...(def.checks ?? []).map(({ _zod }) => _zod.def)] as Rule[]
+import { BIGINT, EMAIL, NUMBER, PHONE, TEXT, typedKind } from './typed.ts'
 
 /** The values of an enum, a literal or a union of them. */
 function valuesOf(schema: Schema): (string | number)[] | undefined {
@@ -79,7 +57,7 @@ function kindFor(schema: z.ZodType): Kind {
   if (values) return choiceKind(values, {})
   if (items) return severalKind(items, { min: 0 })
   const { type } = core._zod.def
-  const format = rulesOf(core).find((rule) => rule.format)?.format
+  const format = formatOf(core)
   if (type === 'number') return typedKind(NUMBER, {})
   if (type === 'bigint') return typedKind(BIGINT, {})
   if (type === 'boolean' || type === 'literal') return yesNoKind({})
@@ -87,6 +65,7 @@ function kindFor(schema: z.ZodType): Kind {
   if (format === 'date') return dateKind({})
   if (format === 'time') return timeKind({})
   if (format === 'email') return typedKind(EMAIL, {})
+  if (format === 'e164') return typedKind(PHONE, {})
   if (['string', 'template_literal'].includes(type)) return typedKind(TEXT, {})
   if (['union', 'intersection', 'any', 'unknown', 'custom', 'transform'].includes(type)) return textOrNumber(schema)
   throw new TypeError(

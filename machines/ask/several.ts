@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
-import { button, fmt, keyboard } from 'statechat'
+import { button, currentChat, fmt, keyboard } from 'statechat'
 import { rewrite } from '../core/chart.ts'
 import { checkCount } from '../core/checks.ts'
 import { phrases } from '../core/phrases.ts'
@@ -21,6 +21,13 @@ const has = (values: readonly unknown[], value: unknown): boolean =>
 
 const among = (choices: readonly Choice[], values: readonly unknown[]): Choice[] =>
   choices.filter(({ value }) => has(values, value))
+
+/** Such a label could as well be two items of the list. */
+const holdsLabelWithComma = (choices: readonly Choice[], items: readonly string[]): boolean =>
+  choices.some(({ label }) => {
+    const parts = listed(currentChat().words(label))
+    return parts.length > 1 && `,${items.join()},`.includes(`,${parts.join()},`)
+  })
 
 /** Buttons that are ticked and then confirmed, or a typed list of labels. */
 export function severalKind(given: Computed<Choices, never, never>, options: SeveralOptions): Kind {
@@ -46,7 +53,9 @@ export function severalKind(given: Computed<Choices, never, never>, options: Sev
       const choices = menu(scope)
       if (event.type !== 'text') return counted(among(choices, picked))
       const whole = labelled(choices, event.text ?? '')
-      const named = whole ? [whole] : listed(event.text ?? '').map((label) => labelled(choices, label))
+      const items = listed(event.text ?? '')
+      if (!whole && holdsLabelWithComma(choices, items)) return undefined
+      const named = whole ? [whole] : items.map((label) => labelled(choices, label))
       if (named.length === 0 || named.includes(undefined)) return undefined
       return counted(among(choices, [...picked, ...named.map((choice) => choice?.value)]))
     },

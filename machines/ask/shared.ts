@@ -1,8 +1,10 @@
-import { button } from 'statechat'
+import { button, type ChatEvent } from 'statechat'
 import { phrases } from '../core/phrases.ts'
 import { readNumerals } from '../read/number.ts'
-import { fold, LONGEST_VALUE } from '../read/text.ts'
-import { type Kind, matching } from './kind.ts'
+import { readSharedPhone } from '../read/phone.ts'
+import { foldValue } from '../read/text.ts'
+import type { Kind } from './kind.ts'
+import { PHONE, typedKind } from './typed.ts'
 
 export interface PhoneOptions {
   /** Take only the sender's own number, as Telegram vouches for it, and none that is typed. */
@@ -27,28 +29,22 @@ export interface Place {
   readonly address?: string
 }
 
-/** In the international form. A number with no country code could be any country's, so it is not read. */
-function readPhone(text: string): string | undefined {
-  if (text.length > LONGEST_VALUE) return undefined
-  const digits = fold(text).replace(/^tel:|\(0\)|[ ()./-]/g, '')
-  return /^(?:\+|00)([1-9]\d{6,14})$/.exec(digits)?.[1]?.replace(/^/, '+')
+function phoneIn({ contact, from }: Extract<ChatEvent, { type: 'contact' }>): string | undefined {
+  const owner = contact.user_id === undefined ? undefined : contact.user_id === from?.id ? 'own' : 'registered'
+  return readSharedPhone(contact.phone_number, owner)
 }
 
-// Telegram leaves the plus off a registered user's number. Any other is as it stood in an address book.
-const phoneOf = ({ phone_number, user_id }: { phone_number: string; user_id?: number }): string | undefined =>
-  readPhone(phone_number) ?? (user_id === undefined ? undefined : readPhone(`+${phone_number}`))
-
 export function phoneKind({ own = false }: PhoneOptions): Kind {
+  const typed = typedKind(PHONE, {})
   return {
-    name: 'phone',
+    ...typed,
     events: own ? ['contact'] : ['contact', 'text'],
-    examples: own ? [{ sends: 'contact' }] : [{ sends: 'contact' }, '+44 20 7946 0123'],
+    examples: [{ sends: 'contact' }, ...(own ? [] : typed.examples)],
     request: button.contact(phrases.sharePhone),
-    is: matching(/^\+\d+$/),
     expected: () => (own ? phrases.sendOwnPhone : phrases.sendPhone),
-    read(event) {
-      const contact = event.type === 'contact' && (!own || event.contact?.user_id === event.from?.id) && event.contact
-      const value = event.type === 'text' ? readPhone(event.text ?? '') : contact && phoneOf(contact)
+    read(event, ...rest) {
+      if (event.type !== 'contact') return typed.read(event, ...rest)
+      const value = event.contact && (!own || event.contact.user_id === event.from?.id) && phoneIn(event)
       return value ? { value } : undefined
     },
   }
@@ -64,7 +60,7 @@ export const CONTACT: Kind = {
   read(event) {
     if (event.type !== 'contact' || !event.contact) return undefined
     const { phone_number, first_name: firstName, last_name: lastName, user_id: userId } = event.contact
-    const phone = phoneOf(event.contact) ?? phone_number
+    const phone = phoneIn(event) ?? phone_number
     return { value: { phone, firstName, ...(lastName && { lastName }), ...(userId && { userId }) } satisfies Contact }
   },
   show(answer) {
@@ -75,9 +71,9 @@ export const CONTACT: Kind = {
 
 /** `52.52, 13.405`, as maps copy it. Whole numbers are not read: `52,5` is more likely one number. */
 function readCoordinates(text: string): Place | undefined {
-  const pair =
-    text.length <= LONGEST_VALUE &&
-    /^([+-]?\d+\.\d+)(?: ?[,;] ?| )([+-]?\d+\.\d+)$|^([+-]?\d+,\d+)(?: ?; ?|,? )([+-]?\d+,\d+)$/.exec(fold(text))
+  const pair = /^([+-]?\d+\.\d+)(?: ?[,;] ?| )([+-]?\d+\.\d+)$|^([+-]?\d+,\d+)(?: ?; ?|,? )([+-]?\d+,\d+)$/.exec(
+    foldValue(text.replace('\n', ' ')),
+  )
   if (!pair) return undefined
   const [latitude = 0, longitude = 0] = pair
     .slice(1)

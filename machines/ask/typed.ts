@@ -2,8 +2,10 @@ import { button, currentChat, keyboard, type Text } from 'statechat'
 import { z } from 'zod'
 import { phrases } from '../core/phrases.ts'
 import { compute } from '../core/step.ts'
+import { readEmail } from '../read/email.ts'
 import { readNumerals, toNumber } from '../read/number.ts'
-import { fold, tidy } from '../read/text.ts'
+import { readPhone } from '../read/phone.ts'
+import { isBlank, tidy } from '../read/text.ts'
 import { type Kind, matching, type Reading } from './kind.ts'
 import type { Suggesting } from './options.ts'
 
@@ -54,10 +56,7 @@ export const TEXT: Reader = {
   examples: ['Alice'],
   is: (answer) => typeof answer === 'string',
   expected: () => phrases.sendText,
-  read(text) {
-    const value = tidy(text)
-    return value === '' ? undefined : { value }
-  },
+  read: (text) => (isBlank(text) ? undefined : { value: tidy(text) }),
 }
 
 function numeric(convert: (numeral: string) => unknown): Reader['read'] {
@@ -93,20 +92,20 @@ export const BIGINT: Reader = {
   read: numeric((numeral) => (numeral.includes('.') ? Number(numeral) : BigInt(numeral))),
 }
 
-const ADDRESS = z.email({ pattern: z.regexes.unicodeEmail })
+const valued = (value: string | undefined): Reading | undefined => (value === undefined ? undefined : { value })
 
 export const EMAIL: Reader = {
   name: 'email',
   examples: ['alice@example.com'],
   is: matching(/^\S+@\S+$/),
   expected: () => phrases.sendEmail,
-  read(text) {
-    // Phone keyboards put a space after a full stop, and a capital at the start.
-    const value = fold(text)
-      .replace(/^mailto:|^<(?=.*>$)|>$|\.$/g, '')
-      .replace(/ ?([@.]) ?/g, '$1')
-    return /@[^@.]+(\.[^@.]+)+$/.test(value) && !/[,;<>]/.test(value) && ADDRESS.safeParse(value).success
-      ? { value }
-      : undefined
-  },
+  read: (text) => valued(readEmail(text)),
+}
+
+export const PHONE: Reader = {
+  name: 'phone',
+  examples: ['+44 20 7946 0123'],
+  is: matching(/^\+\d+$/),
+  expected: () => phrases.sendPhone,
+  read: (text) => valued(readPhone(text)),
 }

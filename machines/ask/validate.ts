@@ -2,16 +2,23 @@ import type { Text } from 'statechat'
 import { z } from 'zod'
 import { phrases } from '../core/phrases.ts'
 import type { Reading } from './kind.ts'
+import { formatOf } from './layers.ts'
 
 // Zod asks for this only where the schema has no message of its own.
 const UNWORDED = '\0'
 const MARK_UNWORDED = { error: (): string => UNWORDED }
+
+// Zod takes all that `new URL` does, such as "Sure: see https://example.com." with the scheme "sure".
+const ONE_URL =
+  /^(?!.*[,;]https?:)(?:[a-z][a-z\d+-]*:\/\/|(?:mailto|tel|magnet|urn|data|geo|sms|tg):)\S*[^\s.,;:!?。]$/i
 
 /** Puts a reading through the schema. An ambiguous one stays so, unless no meaning of it would do. */
 export function validate(reading: Reading, schema: z.ZodType | undefined): Reading {
   if (!schema) return reading
   if ('value' in reading) {
     const result = parse(schema, reading.value)
+    if (result.success && formatOf(schema) === 'url' && !ONE_URL.test(String(reading.value)))
+      return { reason: phrases.invalid }
     return result.success ? { value: result.data } : { reason: reasonFor(result.error.issues[0]) }
   }
   const verdicts = reading.meanings?.map((value) => validate({ value }, schema)) ?? []

@@ -1,85 +1,26 @@
 import { perLocale } from './locale.ts'
-import { fold, LONGEST_VALUE } from './text.ts'
+import { numbersIn, type Spelling, spellingOf, wordsOf } from './spelling.ts'
+import { foldValue } from './text.ts'
 
-const MONTHS = Array.from({ length: 12 }, (_, month) => Date.UTC(2001, month, 15))
-const WEEK = Array.from({ length: 7 }, (_, day) => Date.UTC(2001, 0, 1 + day))
+const ORDINALS = ['st', 'nd', 'rd', 'th', 'er', 'o', 'го', '号']
+const FILLERS = new Set([...ORDINALS, 'of', 'the', 'года', 'року'])
 
-const tokensOf = (text: string): string[] => fold(text).match(/\d+|[\p{L}\p{M}]+/gu) ?? []
+const isFiller = (word: string, spellings: readonly Spelling[]): boolean =>
+  FILLERS.has(word) || spellings.some(({ fillers, weekdays }) => fillers.has(word) || weekdays.has(word))
 
-// Accents are often left out, and case folding leaves some behind.
-const plain = (word: string): string =>
-  word
-    .normalize('NFD')
-    .replace(/[\u0300-\u036f]/g, '')
-    .replaceAll('ı', 'i')
-    .replaceAll('ς', 'σ')
-
-const wordsOf = (text: string): string[] =>
-  tokensOf(text)
-    .filter((token) => !/^\d/.test(token))
-    .map(plain)
-
-interface Spelling {
-  /** Each month's names, with their words joined. */
-  readonly months: readonly (readonly string[])[]
-  /** Weekdays, and words such as "de" and "г." that say nothing of the date. */
-  readonly fillers: ReadonlySet<string>
-  /** Whether the locale counts years its own way, as in Iran and Thailand. */
-  readonly ownEra: boolean
-  /** Of the numbers in a short date. Undefined where the language's countries disagree. */
-  readonly order: 'dmy' | 'mdy' | 'ymd' | undefined
-}
-
-const spellingOf = perLocale((locale): Spelling => {
-  const formatOf = (options: Intl.DateTimeFormatOptions): Intl.DateTimeFormat =>
-    new Intl.DateTimeFormat(locale, { ...options, timeZone: 'UTC', calendar: 'gregory' })
-  const written = (styles: readonly Intl.DateTimeFormatOptions[], times: readonly number[]): string[][][] => {
-    const formats = styles.map(formatOf)
-    return times.map((time) => formats.map((format) => wordsOf(format.format(time))))
-  }
-  // A month by itself and a month in a date differ in case in many languages.
-  const names = written([{ month: 'long' }, { month: 'short' }, { dateStyle: 'long' }, { dateStyle: 'medium' }], MONTHS)
-  // A word that most months share, as "de" or "г.", names none of them.
-  const shared = names.flat(2).filter((word) => names.filter((month) => month.flat().includes(word)).length > 6)
-  const weekdays = written([{ weekday: 'long' }, { weekday: 'short' }, { dateStyle: 'full' }], WEEK)
-  // The week is in January, whose name is in each of its dates.
-  const january = names[0]?.flat() ?? []
-  const order = formatOf({ dateStyle: 'short' })
-    .formatToParts(0)
-    .flatMap(({ type }) => (['day', 'month', 'year'].includes(type) ? [type[0]] : []))
-    .join('')
-  return {
-    months: names.map((month) =>
-      month.map((name) => name.filter((word) => !shared.includes(word)).join('')).filter(Boolean),
-    ),
-    ownEra: new Intl.DateTimeFormat(locale).resolvedOptions().calendar !== 'gregory',
-    fillers: new Set([...shared, ...weekdays.flat(2).filter((word) => !january.includes(word))]),
-    order:
-      locale.language === 'en' && !locale.region
-        ? undefined
-        : (['dmy', 'mdy', 'ymd'] as const).find((known) => known === order),
-  }
-})
-
-const ORDINALS = new Set(['st', 'nd', 'rd', 'th', 'of', 'the', 'er', 'o', 'го', 'года', 'року', '号'])
-
-/** The month that the words name, 0 if they name none and are all fillers, and undefined if they are something else. */
-function monthIn(words: readonly string[], spellings: readonly Spelling[]): number | undefined {
-  const isFiller = (word: string): boolean => ORDINALS.has(word) || spellings.some(({ fillers }) => fillers.has(word))
-  const meant = words.filter((word) => !isFiller(word)).join('')
+/** The months that the words can name. "mar" begins November in Finnish, so languages can differ. */
+function monthsIn(words: readonly string[], spellings: readonly Spelling[]): number[] {
+  const meant = words.filter((word) => !isFiller(word, spellings)).join('')
   // "mar" is both a Tuesday and March in Spanish.
   const candidates = meant ? [meant, words.join('')] : words.toReversed()
-  for (const { months } of spellings) {
-    for (const word of candidates) {
-      const exact = months.findIndex((names) => names.includes(word))
-      if (exact >= 0) return exact + 1
-    }
-    const begun = months.flatMap((names, month) =>
-      meant.length >= 3 && names.some((name) => name.startsWith(meant)) ? [month + 1] : [],
+  const found = spellings.flatMap(({ months }) => {
+    const exact = candidates.map((word) => months.findIndex((names) => names.includes(word))).find((at) => at >= 0)
+    const begun = months.flatMap((names, at) =>
+      meant.length >= 3 && names.some((name) => name.startsWith(meant)) ? [at] : [],
     )
-    if (begun.length === 1) return begun[0]
-  }
-  return meant ? undefined : 0
+    return exact ?? (begun.length === 1 ? begun : [])
+  })
+  return [...new Set(found)].map((at) => at + 1)
 }
 
 export const isoDate = (time: number): string => new Date(time).toISOString().slice(0, 10)
@@ -101,40 +42,82 @@ function dateOf(order: string, numbers: readonly string[], thisYear: number): st
   return date.getUTCMonth() === Number(month) - 1 && date.getUTCDate() === Number(day) ? [isoDate(date.getTime())] : []
 }
 
-/** Each date that a text can mean, as YYYY-MM-DD. None when there is no such day, and undefined when it is no date. */
-export function readDates(text: string, locale: string | undefined, thisYear: number): readonly string[] | undefined {
-  if (text.length > LONGEST_VALUE || /[^\p{L}\p{M}\d\s.,/'’،、()\u200c־׳॰-]/u.test(fold(text))) return undefined
-  const own = spellingOf(locale)
-  const words = wordsOf(text)
-  const numbers = tokensOf(text).filter((token) => /^\d/.test(token))
-  const month = monthIn(
-    words,
-    [own, spellingOf('en')].filter((spelling) => spelling !== undefined),
-  )
-  // 1404 and 2568 are years of other calendars there, and two digits could be either's.
-  if (month === undefined || (own?.ownEra && !numbers.some((digits) => /^(19|20|21)\d\d$/.test(digits))))
-    return undefined
-  const readings = (orders: readonly string[], fields: readonly string[]): string[] => [
-    ...new Set(orders.flatMap((order) => dateOf(order, fields, thisYear))),
-  ]
-  const yearFirst = numbers[0]?.length === 4
-  if (numbers.length === 2 && month > 0) {
-    if (!yearFirst && (numbers[1] ?? '').length < 2) return undefined
-    const shortYearFirst = own?.order === 'ymd' && numbers[1]?.length === 2
-    return readings(yearFirst ? ['ydm'] : shortYearFirst ? ['ydm', 'dym'] : ['dym'], [...numbers, String(month)])
-  }
-  if (
-    numbers.length !== 3 ||
-    words.some(
-      (word) => !ORDINALS.has(word) && ![own, spellingOf('en')].some((spelling) => spelling?.fillers.has(word)),
-    )
-  )
-    return undefined
-  if (yearFirst) return readings(['ymd'], numbers)
-  const byLocale = own?.order ? readings([own.order], numbers) : []
-  if (byLocale.length > 0) return byLocale
+/** A text that may be a date. `around` has what stands before, between and after its numbers. */
+interface Written {
+  readonly numbers: readonly string[]
+  readonly around: readonly string[]
+  /** The user's, if it is known, and then English. */
+  readonly spellings: readonly Spelling[]
+  readonly own: Spelling | undefined
+  readonly thisYear: number
+}
+
+const datesOf = (orders: readonly string[], fields: readonly string[], thisYear: number): string[] =>
+  orders.flatMap((order) => dateOf(order, fields, thisYear))
+
+/** Whether the second number is a short year, and not the end of "10-12 March" or the hour of "10 March, 12". */
+function endsInYear({
+  numbers: [day, year = ''],
+  around: [before = '', between = '', after = ''],
+  spellings,
+}: Written): boolean {
+  const hasMonth = (text: string): boolean => monthsIn(wordsOf(text), spellings).length > 0
+  if (year.length !== 2 || wordsOf(after).some((word) => ORDINALS.includes(word))) return false
+  if (hasMonth(between)) return !/[,،、/-]/.test(between) || /^([/-])[^,/-]+\1$/.test(between)
+  if (!hasMonth(before)) return false
+  if (/[/-]/.test(between)) return before.endsWith(between)
+  return /['’\p{L}]/u.test(between) || Number(year) > 31 || Number(year) <= Number(day)
+}
+
+function withMonthName(written: Written): string[] | undefined {
+  const { numbers, around, spellings, own, thisYear } = written
+  const months = monthsIn(wordsOf(around.join(' ')), spellings)
+  const [first = '', second = ''] = numbers
+  if (months.length === 0 || (first.length !== 4 && second.length < 3 && !endsInYear(written))) return undefined
+  const orders = first.length === 4 ? ['ydm'] : own?.order === 'ymd' && second.length === 2 ? ['ydm', 'dym'] : ['dym']
+  return months.flatMap((month) => datesOf(orders, [...numbers, String(month)], thisYear))
+}
+
+function inNumbers({ numbers, around, spellings, own, thisYear }: Written): string[] | undefined {
+  if (!wordsOf(around.join(' ')).every((word) => isFiller(word, spellings))) return undefined
+  // Solar and lunar Hijri years.
+  if (numbers.some((digits) => /^1(3\d|4[0-7])\d$/.test(digits))) return undefined
+  const [one = '', other = ''] = around.slice(1).map((mark) => mark.trim())
+  const worded = own?.orderAfter.get(wordsOf(one).join(''))
+  if (worded) return /[/-]/.test(other) ? undefined : datesOf([worded], numbers, thisYear)
+  // With two kinds of mark it is a range, as 10-12.03, and with commas a list.
+  const yearApart = /^[./]$/.test(one) && /^[,.]?$/.test(other) && numbers[2]?.length === 4
+  if (!yearApart && (one !== other || !/^[./-]?$/.test(one))) return undefined
+  if (numbers[0]?.length === 4) return datesOf(['ymd'], numbers, thisYear)
+  const byLocale = own?.order ? datesOf([own.order], numbers, thisYear) : []
   // Those who put a short year first do not write 31/12/25 for Christmas 2031, so it is left to their locale.
-  return readings(['dmy', 'mdy'], numbers)
+  return byLocale.length > 0 ? byLocale : datesOf(['dmy', 'mdy'], numbers, thisYear)
+}
+
+/** Whether the date falls on the weekday that is named before or after it, if one is. */
+function agrees(date: string, { numbers, around, spellings }: Written): boolean {
+  const day = new Date(date).getUTCDay()
+  const isMonth = (word: string): boolean => numbers.length === 2 && monthsIn([word], spellings).length > 0
+  return wordsOf(`${around[0]} ${around.at(-1)}`).every((word) => {
+    const days = spellings.flatMap(({ weekdays }) => weekdays.get(word) ?? [])
+    return days.length === 0 || days.includes(day) || FILLERS.has(word) || isMonth(word)
+  })
+}
+
+/** Each date that a text can mean, as YYYY-MM-DD. None when there is no such day, and undefined when it is no date. */
+export function readDates(typed: string, locale: string | undefined, thisYear: number): readonly string[] | undefined {
+  const text = foldValue(typed)
+  // A dash at either end leaves a range open.
+  if (/[^\p{L}\p{M}\d .,/'’،、()\u200c־׳॰-]|^-|-$/u.test(text)) return undefined
+  const own = spellingOf(locale)
+  const spellings = [own, spellingOf('en')].filter((spelling) => spelling !== undefined)
+  const written = { ...numbersIn(text), spellings, own, thisYear }
+  const { numbers } = written
+  // 1404 and 2568 are years of other calendars there, and two digits could be either's. 2568 is Buddhist anywhere.
+  if (own?.ownEra && !numbers.some((digits) => /^(19|20|21)\d\d$/.test(digits))) return undefined
+  if (numbers.some((digits) => /^25\d\d$/.test(digits))) return undefined
+  const dates = numbers.length === 2 ? withMonthName(written) : numbers.length === 3 ? inNumbers(written) : undefined
+  return dates && [...new Set(dates)].filter((date) => agrees(date, written))
 }
 
 const longDateOf = perLocale(

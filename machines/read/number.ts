@@ -1,5 +1,5 @@
 import { perLocale } from './locale.ts'
-import { fold, LONGEST_VALUE } from './text.ts'
+import { foldValue } from './text.ts'
 
 /** Each number that a text can mean, as JavaScript writes it: none, one, or the whole reading and then the fraction. */
 export type Numerals = readonly [] | readonly [string] | readonly [whole: string, fraction: string]
@@ -13,7 +13,8 @@ const marksOf = perLocale((locale) => {
 })
 
 const PLAIN = /^\d{1,15}$/
-const SHAPE = /^([+-]?) ?([\d.,' ٫]+)$/
+// A mark at the end closes the sentence.
+const SHAPE = /^([+-]?) ?([\d.,' ٫]*\d)[.,]?$/
 // In threes, or as in India: 12,34,567.
 const GROUPED = /^[1-9]\d{0,2}([.,' ])(?:\d{3}\1)*\d{3}$|^[1-9]\d?,(?:\d{2},)+\d{3}$/
 
@@ -23,20 +24,21 @@ function ungrouped(whole: string): string | undefined {
 }
 
 function withFraction(body: string): string | undefined {
-  const [, whole, mark = '', fraction] = /^(.*)([.,٫])(\d*)$/.exec(body) ?? []
+  const [, whole, mark = '', fraction] = /^(.*)([.,٫])(\d+)$/.exec(body) ?? []
   if (whole === undefined || whole.includes(mark)) return undefined
-  const digits = whole === '' && fraction ? '0' : ungrouped(whole)
-  return digits && (fraction ? `${digits}.${fraction}` : digits)
+  const digits = whole === '' ? '0' : ungrouped(whole)
+  return digits && `${digits}.${fraction}`
 }
 
 export function readNumerals(text: string, locale: string | undefined): Numerals {
   if (PLAIN.test(text)) return [text]
-  if (text.length > LONGEST_VALUE) return []
-  const [, sign, body] = SHAPE.exec(fold(text).replace(/[’ʼ٬]/g, "'").replaceAll('،', ',')) ?? []
+  const [, sign, body] = SHAPE.exec(foldValue(text).replace(/[’ʼ٬]/g, "'").replaceAll('،', ',')) ?? []
   if (body === undefined) return []
   const [whole, fraction] = [ungrouped(body), withFraction(body)].map(
     (digits) => digits && (sign === '-' ? '-' : '') + digits,
   )
+  // The wide comma parts thousands or the items of a list, and never a fraction.
+  if (!whole && text.includes('，') && !body.includes('.')) return []
   if (!whole) return fraction ? [fraction] : []
   if (!fraction) return [whole]
   const mark = body.at(-4)

@@ -1,5 +1,8 @@
 const INVISIBLE = /[\u00ad\u061c\u180e\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]/g
 const ODD_SPACES = /[\u00a0\u1680\u2000-\u200a\u202f\u205f]/g
+// What shows as nothing in a value. Joiners stay, and so does the mark that shows what follows it backwards.
+const UNSEEN = /(?!\u200c|\u200d|\u202e)\p{Default_Ignorable_Code_Point}/gu
+const BLANK = /^[\s\p{Default_Ignorable_Code_Point}\u2800]*$/u
 const NON_ASCII = /[^ -~]/
 const DIGIT = /\p{Nd}/u
 
@@ -7,6 +10,8 @@ const DIGIT = /\p{Nd}/u
 export function tidy(text: string): string {
   return (NON_ASCII.test(text) ? text.replace(INVISIBLE, '').replace(ODD_SPACES, ' ').normalize() : text).trim()
 }
+
+export const isBlank = (text: string): boolean => BLANK.test(text)
 
 // Unicode lays out every script's digits from 0 to 9, and runs of them touch only in whole tens.
 function asciiDigit(digit: string): string {
@@ -19,12 +24,14 @@ function asciiDigit(digit: string): string {
 /** For comparing: one line in lower case, with ASCII digits and dashes, and without compatibility forms. */
 export function fold(text: string): string {
   const plain = NON_ASCII.test(text)
-    ? tidy(text)
+    ? text
+        .replace(UNSEEN, '')
         // Normalising would read 2² as 22, and 1½ as 11/2.
         .replace(/\P{No}+/gu, (run) => run.normalize('NFKC'))
         .replace(/\p{Nd}/gu, asciiDigit)
         .replace(/[\u2010-\u2015\u2212]/g, '-')
-        .replaceAll('\ufe0f', '')
+        // In lower case, the Turkish capital would keep its dot as a mark.
+        .replaceAll('İ', 'i')
     : text
   return plain.trim().replace(/\s+/g, ' ').toLowerCase()
 }
@@ -36,5 +43,8 @@ export const listed = (text: string): string[] =>
     .map(fold)
     .filter(Boolean)
 
-/** Nothing longer is a number, a date or a time, so it is refused before any pattern sees it. */
-export const LONGEST_VALUE = 100
+const LONGEST_VALUE = 100
+
+/** As `fold`, for one number, date or the like. Empty for a text that is too long to be one, or has several lines. */
+export const foldValue = (text: string): string =>
+  text.length > LONGEST_VALUE || /[\n\r\t\u2028\u2029]/.test(tidy(text)) ? '' : fold(text)

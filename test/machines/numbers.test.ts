@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { readNumerals, toNumber } from '../../machines/read/number.ts'
+import { asTyped, WORDS } from './typing.ts'
 
 const read = (text: string, locale?: string) => readNumerals(text, locale).map(toNumber)
 
@@ -49,12 +50,16 @@ test.each([
   '1,234,56',
   '1.234,567.8',
   '--1',
+  '100\n200',
+  '1，2',
+  '\u202e123',
   '1'.repeat(5000),
 ])('is no number: %#', (text) => expect(read(text)).toEqual([]))
 
 test('only a locale decides what 1,234 is', () => {
   expect(read('1,234', 'en')).toEqual([1234])
   expect(read('1,234', 'de')).toEqual([1.234])
+  expect(read('1,234.', 'de')).toEqual([1.234])
   expect(read('1.234', 'pt-br')).toEqual([1234])
   for (const undecided of [undefined, 'es', 'zz', 'not a tag']) expect(read('1,234', undecided)).toEqual([1234, 1.234])
   expect(read('1.234', 'ru')).toEqual([1234, 1.234])
@@ -85,14 +90,31 @@ test('a number is read as its locale writes it', () => {
   )
 })
 
-test('whatever is read has the digits that were typed', () => {
+test('a number is read through other digits and invisible marks, and never from two or beside a word', () => {
+  const english = new Intl.NumberFormat('en', { maximumFractionDigits: 4 })
+  const typed = amounts.chain((value) => fc.tuple(fc.constant(value), asTyped(english.format(value))))
+  const marks = fc.constantFrom('-', ' - ', '–', '/', ', ', '\n', '..', '+', ':', ' or ')
   fc.assert(
-    fc.property(fc.string({ unit: fc.constantFrom(..."0123,.' -") }), (text) => {
+    fc.property(typed, fc.nat(999), marks, fc.constantFrom(...WORDS), ([value, text], other, mark, word) => {
+      expect(read(text, 'en'), text).toEqual([value])
+      for (const wrong of [`${other}${mark}${text}`, `${word} ${text}`, `${text} ${word}`])
+        expect(read(wrong, 'en'), wrong).toEqual([])
+    }),
+    SETTINGS,
+  )
+})
+
+test('whatever is read has the digits that were typed', () => {
+  let numerals = 0
+  fc.assert(
+    fc.property(fc.string({ unit: fc.constantFrom(..."0123456789,.' -") }), (text) => {
       for (const numeral of readNumerals(text, undefined)) {
+        numerals++
         expect(numeral).toMatch(/^-?\d+(\.\d+)?$/)
         expect(BigInt(numeral.replace(/\D/g, ''))).toBe(BigInt(text.replace(/\D/g, '')))
       }
     }),
     SETTINGS,
   )
+  expect(numerals).toBeGreaterThan(300)
 })
