@@ -1,8 +1,17 @@
+import type { TextWithEntities } from '../text/text.ts'
+
+type Args = Readonly<Record<string, unknown>> | undefined
+
+/** What a translator has beside its words, where messages can hold formatting. */
+export interface Formatting {
+  readonly formatted?: (key: string, args: Args) => string | TextWithEntities | undefined
+}
+
 /** One message of one language. */
 export interface CatalogMessage {
   readonly variables: readonly string[]
   /** Throws when an argument is missing. */
-  format(args: Readonly<Record<string, unknown>> | undefined): string
+  format(args: Args): string | TextWithEntities
 }
 
 /** The messages of one language, whatever they were read from. */

@@ -1,7 +1,7 @@
 import { checkOptions } from '../checks.ts'
 import type { LanguageOptions, Languages } from '../languages.ts'
 import type { Translate } from '../outgoing.ts'
-import type { Catalog } from './catalog.ts'
+import type { Catalog, Formatting } from './catalog.ts'
 import { canonicalLocale, isEnglish, nearestLocales } from './negotiate.ts'
 import { problemsOf } from './problems.ts'
 import { knownPhrases, LIBRARY_PREFIX } from './translatable.ts'
@@ -16,11 +16,11 @@ export function checkedLocale(tag: string, where = ''): string {
   throw new TypeError(`"${tag}"${where} is no language tag. Use one such as en, de or pt-BR.`)
 }
 
-function translatorOf(nearest: readonly Catalog[], fallback: readonly Catalog[]): Translate {
+function translatorOf(nearest: readonly Catalog[], fallback: readonly Catalog[]): Translate & Formatting {
   const chain = [...new Set([...nearest, ...fallback])]
   // A reader of English is better served by the library's own text than by the fallback language's.
   const libraryChain = nearest.some(({ locale }) => isEnglish(locale)) ? nearest : chain
-  return (key, args) => {
+  const formatted: NonNullable<Formatting['formatted']> = (key, args) => {
     let failure: unknown
     for (const { messages } of key.startsWith(LIBRARY_PREFIX) ? libraryChain : chain) {
       try {
@@ -34,6 +34,11 @@ function translatorOf(nearest: readonly Catalog[], fallback: readonly Catalog[])
     if (failure && !knownPhrases().has(key)) throw failure
     return undefined
   }
+  const words: Translate = (key, args) => {
+    const text = formatted(key, args)
+    return typeof text === 'object' ? text.text : text
+  }
+  return Object.assign(words, { formatted })
 }
 
 export function createLanguages(catalogs: readonly Catalog[], options: LanguageOptions): Languages {
