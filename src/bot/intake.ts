@@ -3,6 +3,7 @@ import { Poller } from '../intake/poller.ts'
 import type { Door } from '../intake/webhook/door.ts'
 import { serveWebhook } from '../intake/webhook/server.ts'
 import { WebhookWatcher } from '../intake/webhook/watcher.ts'
+import { WebhookWorkers } from '../intake/webhook/workers.ts'
 import type { Office } from '../operations/office.ts'
 import type { CompiledRoutes } from '../routing/index.ts'
 import { apiSignal } from '../telegram/client.ts'
@@ -27,6 +28,8 @@ export function pollingIntake(
   const { telegram, clock, reporter, settings } = station
   return new Poller({
     ...{ clock, reporter, progress, fail },
+    batchSize: settings.polling.batchSize,
+    timeoutSeconds: Math.round(settings.polling.timeout / 1000),
     api: telegram.api,
     shared: store.shared,
     presence: store.presence,
@@ -40,7 +43,7 @@ export function pollingIntake(
 export function webhookIntake(
   station: Station,
   routes: CompiledRoutes,
-  { progress }: Office,
+  { cells, progress }: Office,
   door: Door,
   fail: (error: Error) => void,
 ): Intake {
@@ -55,10 +58,11 @@ export function webhookIntake(
     const registration = { secret_token: secret, max_connections: maxConnections, allowed_updates: allowed, ...changes }
     await insist(persistence, () => telegram.api.setWebhook(url, registration, apiSignal(persistence.signal)))
   }
+  const storeFailed = (error: unknown): void => reporter.storeFailed(error, clock.now())
+  const workers = settings.dropPendingUpdates ? new WebhookWorkers(cells, clock) : undefined
   const watcher = new WebhookWatcher({
-    ...{ ...persistence, progress, fail },
+    ...{ ...persistence, progress, fail, storeFailed },
     api: telegram.api,
-    storeFailed: (error) => reporter.storeFailed(error, clock.now()),
     // Telegram starts its deliveries afresh only when a setting changes.
     retryNow: () =>
       register({ max_connections: maxConnections === 1 ? 2 : maxConnections - 1 }).then(() => register({})),
@@ -66,12 +70,16 @@ export function webhookIntake(
   return {
     async start() {
       if (url !== undefined && port !== undefined) server = await serveWebhook(door, url, { port, host })
-      await register({ drop_pending_updates: settings.dropPendingUpdates })
+      // A worker that joins a running bot must not drop what the others have yet to be given.
+      const isFirst = await workers?.join().catch(storeFailed)
+      if (!shortLived) void workers?.stayListed(persistence.signal, storeFailed)
+      await register({ drop_pending_updates: isFirst === true })
       if (!shortLived) await watcher.start()
     },
     async stop(gracefully) {
       const closed = server && new Promise((resolve) => server?.close(resolve))
       if (!gracefully) return server?.closeAllConnections()
+      await workers?.leave().catch(storeFailed)
       if (removeOnStop)
         await telegram.api
           .deleteWebhook()

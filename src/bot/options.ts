@@ -39,10 +39,18 @@ export interface BotOptions<Services = unknown> extends RoutingOptions<Services>
   readonly languages?: Languages
   /** Default: long polling. */
   readonly webhook?: WebhookOptions
+  readonly polling?: {
+    /** The most updates that one poll takes, 1 to 100. Default: 100. */
+    readonly batchSize?: number
+    /** How long a poll waits for an update, 1 to 50 seconds. Default: 30 seconds. */
+    readonly timeout?: Duration
+  }
   /** `'intake'` only stores updates, and `'worker'` only handles what is stored. Default: `'all'`. */
   readonly role?: 'all' | 'intake' | 'worker'
   /** Default: `https://api.telegram.org`. */
   readonly apiRoot?: string
+  /** `'test'` for Telegram's test environment, which has accounts and tokens of its own. Default: `'prod'`. */
+  readonly environment?: 'prod' | 'test'
   /** The URL of an HTTP or SOCKS5 proxy for all calls to Telegram. */
   readonly proxy?: string
   /** Default: the kinds that the bot's routes and flows use. */
@@ -65,6 +73,8 @@ export interface BotOptions<Services = unknown> extends RoutingOptions<Services>
     readonly outbox?: number
     /** All that one turn stores. A file given as bytes takes a third more than its size. Default: 48 MiB. */
     readonly turnBytes?: number
+    /** One file that a reply uploads. Default: Telegram's 50 MiB, or 2000 MiB with an `apiRoot` of your own. */
+    readonly uploadBytes?: number
     /** One stored conversation, value, or task input or result. Default: 256 KiB. */
     readonly snapshotBytes?: number
     /** Default: 30 seconds. */

@@ -9,9 +9,17 @@ import { ATTACH } from './plugin.ts'
 const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent']
 const SHORT_LIVED_MS = 25_000
 
-const count = (fallback: number): z.ZodDefault<z.ZodInt> => {
-  const fix = 'Give a whole number from 1'
-  return z.int(fix).min(1, fix).default(fallback)
+const COUNT_FIX = 'Give a whole number from 1'
+
+const count = (fallback: number): z.ZodDefault<z.ZodInt> => z.int(COUNT_FIX).min(1, COUNT_FIX).default(fallback)
+
+function isWellEscaped(text: string): boolean {
+  try {
+    decodeURIComponent(text)
+    return true
+  } catch {
+    return false
+  }
 }
 
 const duration = z
@@ -38,6 +46,7 @@ const group = <Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.
 
 const SECRET_FIX = 'Give 1 to 256 of the characters A-Z, a-z, 0-9, _ and -, and keep it secret'
 const BUTTON_SECRET_FIX = 'Give a random text of 16 characters or more, and keep it secret'
+const BATCH_FIX = 'Give a whole number from 1 to 100'
 const PORT_FIX = 'Give a port from 1 to 65535'
 
 const webhook = group({
@@ -68,12 +77,19 @@ const schema = group({
     "Give dictionary(...), or a value from 'statechat/fluent'",
   ).optional(),
   webhook: webhook.optional(),
+  polling: group({
+    batchSize: z.int(BATCH_FIX).min(1, BATCH_FIX).max(100, BATCH_FIX).default(100),
+    timeout: duration.refine((ms) => ms >= 1000 && ms <= 50_000, "Give a time from '1s' to '50s'").prefault('30s'),
+  }).prefault({}),
   buttonSecret: z.string(BUTTON_SECRET_FIX).min(16, BUTTON_SECRET_FIX).optional(),
   role: z.enum(['all', 'intake', 'worker']).default('all'),
   apiRoot: url(/^https?$/, DEFAULT_API_ROOT)
     .transform((root) => root.replace(/\/+$/, ''))
     .default(DEFAULT_API_ROOT),
-  proxy: url(/^(https?|socks5?)$/, 'http://proxy.example:8080').optional(),
+  environment: z.enum(['prod', 'test']).default('prod'),
+  proxy: url(/^(https?|socks5?)$/, 'http://proxy.example:8080')
+    .refine(isWellEscaped, 'Escape its user name and password with encodeURIComponent')
+    .optional(),
   allowedUpdates: z.array(z.string().regex(/^[a-z_]+$/, "Give kinds of update, such as 'message'")).optional(),
   dropPendingUpdates: z.boolean().default(false),
   concurrency: group({ turns: count(256), tasks: count(256), sends: count(512) }).prefault({}),
@@ -81,6 +97,7 @@ const schema = group({
     mailbox: count(10_000),
     outbox: count(10_000),
     turnBytes: count(48 * 1024 * 1024),
+    uploadBytes: z.int(COUNT_FIX).min(1, COUNT_FIX).optional(),
     snapshotBytes: count(256 * 1024),
     turnTime: duration.prefault('30s'),
     deadLetters: count(10_000),

@@ -60,7 +60,7 @@ export class Station {
 
   constructor(parts: StationParts) {
     const { settings, clock, transport, transformers } = parts
-    const { token = '', apiRoot, log } = settings
+    const { token = '', apiRoot, environment, limits, log } = settings
     this.#namespace = botIdOf(token)
     this.#parts = parts
     this.settings = settings
@@ -70,7 +70,14 @@ export class Station {
       parts.observers,
       token,
     )
-    this.telegram = new Telegram({ token, apiRoot, transport, transformers })
+    this.telegram = new Telegram({
+      token,
+      apiRoot,
+      environment,
+      transport,
+      transformers,
+      uploadBytes: limits.uploadBytes,
+    })
     this.persistence = { clock, reporter: this.reporter, signal: this.closing.signal }
   }
 

@@ -1,4 +1,4 @@
-import type { Message, Update, User } from 'grammy/types'
+import type { Chat, Message, Update, User } from 'grammy/types'
 import type { Address } from '../address.ts'
 import type { Text } from '../message/index.ts'
 
@@ -89,6 +89,33 @@ type BlockedEvent = FromUpdate & {
   readonly type: 'blocked'
 }
 
+/** Why Telegram takes no message for a chat, or for one of its topics. */
+export type UnreachableReason =
+  | 'blocked'
+  | 'deactivated'
+  | 'not-started'
+  | 'is-bot'
+  | 'not-found'
+  | 'removed'
+  | 'deleted'
+  | 'muted'
+  | 'topic-closed'
+  | 'topic-deleted'
+  | 'business-ended'
+
+/** Telegram refused a reply because of where it was to go. It comes once, until a reply gets through again. */
+type UnreachableEvent = FromUpdate & {
+  readonly type: 'unreachable'
+  readonly unreachable: {
+    readonly chat: Pick<Chat, 'id'>
+    /** The topic that the reply was for. */
+    readonly message_thread_id?: number
+    readonly reason: UnreachableReason
+    /** Telegram's own words. */
+    readonly description: string
+  }
+}
+
 /** The event that an update becomes. Channel posts and business messages are messages too. */
 export type IncomingEvent<Buttons = Record<string, unknown>> =
   | TextEvent
@@ -99,6 +126,7 @@ export type IncomingEvent<Buttons = Record<string, unknown>> =
   | OtherMessageEvent
   | UpdateEvent
   | BlockedEvent
+  | UnreachableEvent
 
 /** Events that the runtime makes. */
 type RuntimeEvent =

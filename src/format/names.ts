@@ -53,6 +53,7 @@ export const RECORD = {
   audience: 'u',
   tally: 'y',
   lockWait: 'l',
+  unreachable: 'e',
 } as const
 
 /** The sender, unless the chat is theirs, and then `.topic` or `,directMessagesTopic`. */
@@ -83,6 +84,9 @@ export const SHARED = {
   poller: 'poller',
   intake: 'intake',
   workers: 'workers',
+  webhookWorkers: 'webhook-workers',
+  menus: 'menus',
+  pace: 'pace',
   conversations: 'conversation:',
   userConversation: (userId: number): string => `conversation:user:${userId}`,
   keyedConversation: (key: string): string => `conversation:key:${keyPart(key)}`,

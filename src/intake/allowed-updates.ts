@@ -18,5 +18,7 @@ export function eventsOf(machine: AnyStateMachine, seen = new Set<AnyStateMachin
 export function allowedUpdatesFor(routeKinds: readonly string[] | 'all', flows: Iterable<AnyStateMachine>): string[] {
   const known: readonly string[] = API_CONSTANTS.ALL_UPDATE_TYPES
   const named = [...flows].flatMap((flow) => eventsOf(flow)).filter((type) => known.includes(type))
-  return [...new Set([...ALWAYS, ...(routeKinds === 'all' ? known : routeKinds), ...named])]
+  // The bot makes the update `unreachable` itself.
+  const routed = routeKinds === 'all' ? known : routeKinds.filter((kind) => kind !== 'unreachable')
+  return [...new Set([...ALWAYS, ...routed, ...named])]
 }

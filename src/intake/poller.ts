@@ -13,8 +13,6 @@ import type { IntakeProgress } from './progress.ts'
 import { isUpdate } from './receive.ts'
 import { dateOf } from './sent-at.ts'
 
-const POLL_SECONDS = 30
-const FULL_BATCH = 100
 const LEASE_CHECK_MS = 1000
 /** Some servers answer an empty poll at once. */
 const SHORTEST_EMPTY_POLL_MS = 100
@@ -28,6 +26,8 @@ export interface PollerParts {
   readonly progress: IntakeProgress
   readonly allowedUpdates: readonly string[]
   readonly dropPendingUpdates: boolean
+  readonly batchSize: number
+  readonly timeoutSeconds: number
   /** Resolves once all are durable. */
   store(updates: readonly Update[]): Promise<void>
   storeFailed(error: unknown): void
@@ -95,8 +95,8 @@ export class Poller {
 
   /** A poll that closely follows another may be cut to one update, so such a batch does not show that all are in. */
   async #noteBatch(updates: readonly Update[], confirmed: boolean): Promise<void> {
-    const { clock, progress, storeFailed } = this.#parts
-    if (updates.length >= FULL_BATCH) {
+    const { clock, progress, storeFailed, batchSize } = this.#parts
+    if (updates.length >= batchSize) {
       // Not awaited, since a backlog is the one time that polling must be quick.
       void this.#fallBehind(Math.max(...updates.map((update) => dateOf(update, clock.now()) ?? 0)))
     } else if (!this.#upToDate && (confirmed || updates.length !== 1)) {
@@ -106,7 +106,7 @@ export class Poller {
   }
 
   async #poll(signal: AbortSignal, dropPending: boolean, reported: Promise<void>): Promise<void> {
-    const { api, clock, reporter, allowedUpdates, fail } = this.#parts
+    const { api, clock, reporter, allowedUpdates, fail, batchSize, timeoutSeconds } = this.#parts
     const persistence = { clock, reporter, signal }
     const refused = async (error: unknown): Promise<undefined> => {
       if (error instanceof BadTokenError) fail(error)
@@ -125,7 +125,8 @@ export class Poller {
     let offset: number | undefined
     const poll = (): Promise<Update[]> => {
       // Overdue timers wait to hear that nothing is left, which a long poll would keep to itself.
-      const query = { offset, timeout: this.#upToDate ? POLL_SECONDS : 0, allowed_updates: allowedUpdates as never }
+      const timeout = this.#upToDate ? timeoutSeconds : 0
+      const query = { offset, limit: batchSize, timeout, allowed_updates: allowedUpdates as never }
       return api.getUpdates(query, apiSignal(signal)).catch(async (error) => {
         if (this.#upToDate && !signal.aborted) await this.#fallBehind()
         if (!webhookRemoved && classify(error).kind === 'conflict') webhookRemoved = await removeWebhook()
@@ -145,7 +146,7 @@ export class Poller {
       const last = updates.at(-1)
       offset = last && last.update_id + 1
       // With no backlog, the turns just stored send their commit first, and the next poll is made while that is away.
-      if (updates.length < FULL_BATCH) for (let turn = 0; turn < 2; turn++) await setImmediate()
+      if (updates.length < batchSize) for (let turn = 0; turn < 2; turn++) await setImmediate()
       const tookMs = monotonic(clock) - startedAt
       if (!last && wasUpToDate && tookMs < SHORTEST_EMPTY_POLL_MS) await sleep(clock, SHORTEST_EMPTY_POLL_MS, signal)
     }

@@ -6,30 +6,35 @@ import { kindOf } from './checks.ts'
 
 /**
  * A file to send. A string is a `file_id` or a URL for Telegram to fetch, and never a path. For a path or bytes, use
- * grammY's `InputFile`. An answer to `ask.photo` and its like can be given as it is, to the method of its type.
+ * grammY's `InputFile`. A `URL` may also be a `file://` on the disk of a Bot API server in local mode. An answer to
+ * `ask.photo` and its like can be given as it is, to the method of its type.
  */
-export type FileSource<Type = string> = string | InputFile | { readonly fileId: string; readonly type?: Type }
+export type FileSource<Type = string> = string | URL | InputFile | { readonly fileId: string; readonly type?: Type }
 
 /** In a stored payload, `{ $file: StoredFile }` stands for an upload. */
 export const FILE_KEY = '$file'
 
-type StoredFile = { readonly name?: string } & ({ path: string } | { url: string } | { base64: string })
+export type StoredFile = { readonly name?: string } & ({ path: string } | { url: string } | { base64: string })
 
 export const MOST_STORED_BYTES = 5 * 1024 * 1024
 
 /** As the Bot API takes it. */
-export const bareFile = (file: FileSource): string | InputFile =>
-  typeof file === 'object' && file !== null && 'fileId' in file ? file.fileId : file
+export function bareFile(file: FileSource): string | InputFile {
+  if (file instanceof URL) return file.href
+  return typeof file === 'object' && file !== null && 'fileId' in file ? file.fileId : file
+}
 
 export function checkedFile(owner: string, given: FileSource): string | InputFile {
   const file = bareFile(given)
+  // A string may have come from a user, who must not get to name a file on the server.
+  if (given instanceof URL && given.protocol === 'file:') return file
   if (file instanceof InputFile || (typeof file === 'string' && /^([\w-]+|https?:\/\/\S+)$/i.test(file))) return file
   throw new TypeError(
-    `The file of ${owner} is ${kindOf(file)}, but no file_id and no http(s) URL. For a path or bytes, give new InputFile(...) from grammy.`,
+    `The file of ${owner} is ${kindOf(file)}, but no file_id and no http(s) URL. For a path or bytes, give new InputFile(...) from grammy. For a file on a local Bot API server, give new URL('file:///...').`,
   )
 }
 
-function checkedPath(path: string): string {
+export function checkedPath(path: string): string {
   const stats = statSync(path, { throwIfNoEntry: false })
   if (stats?.isFile() && stats.size > 0) return path
   const problem = stats ? (stats.isFile() ? 'is empty' : 'is not a file') : 'does not exist'

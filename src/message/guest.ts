@@ -20,7 +20,8 @@ function textCallOf({ call, delayMs }: RenderedCall): OutgoingCall {
  * `answerGuestQuery`, so the texts for it are joined.
  */
 export function forGuest(rendered: RenderedCall[], queryId: string, chatId: number): RenderedCall[] {
-  const isForGuest = ({ call, to }: RenderedCall): boolean => to === undefined && call.payload.chat_id === chatId
+  const isForGuest = ({ call, to }: RenderedCall): boolean =>
+    to === undefined && call.payload.chat_id === chatId && (call.target === undefined || call.otherwise !== undefined)
   const calls = rendered.filter(isForGuest).map(textCallOf)
   const last = calls.at(-1)
   if (!last) return rendered
@@ -46,6 +47,8 @@ export function forGuest(rendered: RenderedCall[], queryId: string, chatId: numb
     ...(markup && { reply_markup: markup }),
   }
   const notify = calls.findLast((call) => call.notify)?.notify
-  const call = { method: 'answerGuestQuery', payload: { guest_query_id: queryId, result }, ...(notify && { notify }) }
+  const saveAs = calls.findLast((call) => call.saveAs)?.saveAs
+  const payload = { guest_query_id: queryId, result }
+  const call = { method: 'answerGuestQuery', payload, ...(notify && { notify }), ...(saveAs && { saveAs }) }
   return [{ call }, ...rendered.filter((other) => !isForGuest(other))]
 }

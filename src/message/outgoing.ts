@@ -9,6 +9,8 @@ export interface OutgoingCall {
   readonly saveAs?: string
   /** Add the id of the message with this name to the payload, as `message_id`. */
   readonly target?: string
+  /** The name means the ephemeral message that this user was sent under it. */
+  readonly receiver?: number
   /** Make this call instead when the target is unknown or gone. Without one, a missing target is no error. */
   readonly otherwise?: OutgoingCall
   /** Tell the conversation the outcome, as the event `sent.<notify>` or `unsent.<notify>`. */
@@ -43,6 +45,10 @@ export interface Scene {
   readonly address: Address | undefined
   /** Undefined in a turn that a timer, a task or an outside event began. */
   readonly update: Update | undefined
+  /** Set when the replies are a conversation's, which has message names of its own. */
+  readonly inConversation?: boolean
+  /** In a turn with no update: the member to whom the conversation last spoke ephemerally. */
+  readonly receiver?: number | undefined
   readonly botUsername: string
   readonly translate: Translate
   /** The `meta.keyboard` of the flow's active state: the keyboard of the last message, if that has none of its own. */

@@ -1,6 +1,8 @@
 import { isBlank } from './checks.ts'
 import type { Draft } from './draft.ts'
+import { forReceiver, type Receiver, receiverOf } from './ephemeral.ts'
 import { forGuest } from './guest.ts'
+import { forInlineMessage, inlineIdOf } from './inline.ts'
 import type { OutgoingCall, RenderedCall, Scene } from './outgoing.ts'
 import { DraftedReply, flatten, type Replies } from './replies.ts'
 import { textCalls } from './send/message.ts'
@@ -46,11 +48,18 @@ function renderDraft(draft: Draft, scene: Scene, defaultKeyboard: unknown): Rend
   }))
 }
 
+function receiverIn({ update, address, receiver: userId }: Scene): Receiver | undefined {
+  const receiver = receiverOf(update) ?? (userId === undefined ? undefined : { userId })
+  return receiver && address && { ...receiver, chatId: address.chatId }
+}
+
 /** The Bot API calls that replies stand for. Throws on what Telegram would refuse, so that the turn fails instead. */
 export function render(replies: Replies, scene: Scene): RenderedCall[] {
   const guest = scene.update?.guest_message
   const { defaultKeyboard } = scene
-  if (!guest && defaultKeyboard === undefined && isShortString(replies)) return [shortStringCall(replies, scene)]
+  const receiver = receiverIn(scene)
+  if (!guest && !receiver && defaultKeyboard === undefined && isShortString(replies))
+    return [shortStringCall(replies, scene)]
 
   const items = flatten(replies)
   const withDefault = defaultKeyboard === undefined ? -1 : items.findLastIndex(isNewMessageHere)
@@ -59,5 +68,8 @@ export function render(replies: Replies, scene: Scene): RenderedCall[] {
     if (index !== withDefault && isShortString(item)) rendered.push(shortStringCall(item, scene))
     else rendered.push(...renderDraft(draftOf(item), scene, index === withDefault ? defaultKeyboard : undefined))
   }
+  if (receiver) return forReceiver(rendered, receiver)
+  const inlineId = inlineIdOf(scene.update)
+  if (inlineId !== undefined) return forInlineMessage(rendered, inlineId, scene.inConversation === true)
   return guest?.guest_query_id ? forGuest(rendered, guest.guest_query_id, guest.chat.id) : rendered
 }

@@ -13,6 +13,9 @@ export type ApiSignal = Parameters<Api['getMe']>[0]
 
 export const apiSignal = (signal: AbortSignal): ApiSignal => signal as unknown as ApiSignal
 
+const MIB = 2 ** 20
+/** The transport ends a call that has gone silent. grammY's own limit would also end a long upload. */
+const LONGEST_CALL_SECONDS = 3600
 const JSON_HEADERS = { 'content-type': 'application/json' }
 
 type RawMethods = Record<string, (payload: unknown) => Promise<unknown>>
@@ -20,6 +23,8 @@ type RawMethods = Record<string, (payload: unknown) => Promise<unknown>>
 export interface TelegramSettings {
   readonly token: string
   readonly apiRoot: string
+  readonly environment: 'prod' | 'test'
+  readonly uploadBytes: number | undefined
   readonly transport: Transport
   /** The author's API transformers. */
   readonly transformers: () => readonly Transformer[]
@@ -27,13 +32,21 @@ export interface TelegramSettings {
 
 /** The bot's way to the Bot API: grammY's client, with the author's transformers. */
 export class Telegram {
+  /** The most that the server takes as one file. */
+  readonly uploadBytes: number
   readonly #settings: TelegramSettings
+  readonly #botPath: string
   readonly #options: ApiClientOptions
   #shared: { readonly api: Api; readonly transformers: number } | undefined
 
   constructor(settings: TelegramSettings) {
     this.#settings = settings
-    this.#options = { apiRoot: settings.apiRoot, fetch: settings.transport.fetch as ApiClientOptions['fetch'] }
+    const { apiRoot, environment, token, transport } = settings
+    // A server of one's own may be in local mode, and nothing tells whether it is.
+    this.uploadBytes = settings.uploadBytes ?? (apiRoot === DEFAULT_API_ROOT ? 50 : 2000) * MIB
+    this.#botPath = `bot${token}${environment === 'test' ? '/test' : ''}`
+    const fetch = transport.fetch as ApiClientOptions['fetch']
+    this.#options = { apiRoot, environment, fetch, timeoutSeconds: LONGEST_CALL_SECONDS }
   }
 
   /** Made anew when the author has added a transformer since. */
@@ -43,14 +56,14 @@ export class Telegram {
     return this.#shared.api
   }
 
-  /** A client of its own for a turn or a task. Each call first waits for `before`. */
-  newApi(before?: (method: string, payload: Readonly<Record<string, unknown>>) => Promise<void>): Api {
+  /** A client of its own for a turn or a task. Each call first waits for `before`, which may give another payload. */
+  newApi(before?: (method: string, payload: OutgoingCall['payload']) => Promise<unknown>): Api {
     const api = new Api(this.#settings.token, this.#options)
     api.config.use(...this.#settings.transformers())
     if (before) {
       api.config.use(async (previous, method, payload, signal) => {
-        await before(method, payload ?? {})
-        return previous(method, payload, signal)
+        const changed = (await before(method, payload ?? {})) as typeof payload | undefined
+        return previous(method, changed ?? payload, signal)
       })
     }
     return api
@@ -84,8 +97,8 @@ export class Telegram {
 
   /** The request behind a call, for a client that has its own transformers. */
   fetchMethod(method: string, request: Parameters<Transport['fetch']>[1]): ReturnType<Transport['fetch']> {
-    const { apiRoot, token, transport } = this.#settings
-    return transport.fetch(`${apiRoot}/bot${token}/${method}`, request)
+    const { apiRoot, transport } = this.#settings
+    return transport.fetch(`${apiRoot}/${this.#botPath}/${method}`, request)
   }
 
   async download(fileId: string, signal: AbortSignal): Promise<Uint8Array> {
@@ -94,7 +107,7 @@ export class Telegram {
     if (path === undefined) throw new Error('Telegram gave no path for this file. Ask the user to send it again.')
     // A self-hosted server in local mode names a file on its own disk.
     if (isAbsolute(path) && apiRoot !== DEFAULT_API_ROOT) return readLocalFile(path, token)
-    const answer = await transport.fetch(`${apiRoot}/file/bot${token}/${encodeURI(path)}`, { signal })
+    const answer = await transport.fetch(`${apiRoot}/file/${this.#botPath}/${encodeURI(path)}`, { signal })
     if (answer.status !== 200) throw new Error(`Downloading the file failed with status ${answer.status}.`)
     return new Uint8Array(await answer.arrayBuffer())
   }

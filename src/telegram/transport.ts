@@ -24,22 +24,35 @@ export interface Transport {
 
 // Past the longest poll, and the 8 s that Telegram may sit out by itself.
 const SILENCE_MS = 70_000
+/** The server answers only once a file has reached Telegram, or come from there, and allows 500 s for that. */
+const TRANSFER_SILENCE_MS = 510_000
+const TRANSFERS_A_FILE =
+  /\/(getFile|edit\w+Media|send(\w*Photo|Video(Note)?|Animation|Audio|Document|Voice|Sticker|MediaGroup|PaidMedia))$/
 /** People take longer to answer than undici's 4 s, and each reply would pay for a TLS handshake. Proxies allow 60 s. */
 const KEEP_ALIVE_MS = 30_000
 
 /** Keep-alive connections through undici's lowest layer, at a fraction of the cost of a full `fetch`. */
 export function httpTransport(proxy: string | undefined): Transport {
-  const timeouts = { headersTimeout: SILENCE_MS, bodyTimeout: SILENCE_MS, keepAliveTimeout: KEEP_ALIVE_MS }
-  const dispatcher = proxy ? new ProxyAgent({ uri: proxy, ...timeouts }) : new Agent(timeouts)
+  const options = { keepAliveTimeout: KEEP_ALIVE_MS }
+  const dispatcher = proxy ? new ProxyAgent({ uri: proxy, ...loginOf(proxy), ...options }) : new Agent(options)
   return {
     fetch: (url, { method = 'GET', headers, body, signal }) =>
       new Promise((resolve, reject) => {
         const pathStart = url.indexOf('/', 'https://'.length)
-        const request = { origin: url.slice(0, pathStart), path: url.slice(pathStart), method, headers, body }
+        const [origin, path] = [url.slice(0, pathStart), url.slice(pathStart)]
+        const headersTimeout =
+          typeof body !== 'string' || TRANSFERS_A_FILE.test(path) ? TRANSFER_SILENCE_MS : SILENCE_MS
+        const request = { origin, path, method, headers, body, headersTimeout, bodyTimeout: SILENCE_MS }
         dispatcher.dispatch(request, new Exchange(signal, resolve, reject))
       }),
     close: () => dispatcher.destroy(),
   }
+}
+
+/** undici would hand a SOCKS proxy these with their escapes. */
+function loginOf(proxy: string): object {
+  const { username, password } = new URL(proxy)
+  return { username: decodeURIComponent(username), password: decodeURIComponent(password) }
 }
 
 /** Gathers a response, and then is the answer. */
@@ -106,6 +119,6 @@ export function parseAnswer(status: number, text: string): unknown {
     // A proxy refuses a large upload for good, while its 404 or 408 more likely means that its upstream is away.
     if (status >= 400 && status < 500 && status !== 404 && status !== 408)
       return { ok: false, error_code: status, description }
-    throw new Error(description)
+    throw Object.assign(new Error(description), { status })
   }
 }

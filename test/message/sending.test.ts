@@ -200,6 +200,7 @@ test.each([
     bot.command('go', () => send.invoice({ ...bill, currency: 'EUR', providerToken: 'p' }, { extra }))
     bot.on('shipping_query', () => send.answerShipping({ options }))
     bot.on('pre_checkout_query', () => send.answerPreCheckout({ error }))
+    bot.on('message:successful_payment', () => 'Thanks.')
   })
   const user = world.user()
   await user.says('/go')

@@ -1,6 +1,6 @@
-import { HTMLStreamParser } from '@grammyjs/parse-mode'
 import type { MessageEntity, ParseMode } from 'grammy/types'
 import { checkCount, checkLength, checkNotBlank, isBlank } from '../checks.ts'
+import { parseHtml } from '../text/html.ts'
 import { type Resolved, resolve, type TextScene } from '../text/resolve.ts'
 import { MESSAGE_ENTITIES, MESSAGE_LENGTH, split } from '../text/split.ts'
 import type { Text } from '../text/text.ts'
@@ -57,9 +57,13 @@ function parsedHtml(source: string): Text {
   if (source.length > MOST_HTML) {
     throw new RangeError(`The reply has over ${MOST_HTML} characters of HTML. Send it as a file, with send.document.`)
   }
-  const parser = new HTMLStreamParser()
-  parser.add(source)
-  return parser.toFormattedString()
+  try {
+    const { text, entities } = parseHtml(source)
+    return { text, entities }
+  } catch (cause) {
+    const fix = 'Mend the tag, and write <, > and & in text as &lt;, &gt; and &amp;.'
+    throw new TypeError(`Telegram would refuse the HTML of the reply: ${(cause as Error).message}. ${fix}`, { cause })
+  }
 }
 
 /** The text of a new message, in as many parts as it needs. */

@@ -1,6 +1,7 @@
 import { checkName } from '../checks.ts'
 import type { Setting } from '../draft.ts'
 import { bareFile } from '../files.ts'
+import { inlinePayload, takesInlineId } from '../inline.ts'
 import type { Keyboard } from '../keyboard/keyboard.ts'
 import { inlineMarkupOf } from '../keyboard/markup.ts'
 import type { OutgoingCall } from '../outgoing.ts'
@@ -12,8 +13,8 @@ import { messageCall } from './message.ts'
 import { addressFields, type Method } from './methods.ts'
 import { CALL_OPTIONS, type CallOptions, type MarkupOption, type PreviewOption, previewOf, replyOf } from './options.ts'
 
-/** The name that a message was sent with, or its id. */
-export type MessageRef = string | number
+/** The name that a message was sent with, or its id. An inline message, or an answer to a guest, has an id of its own. */
+export type MessageRef = string | number | { readonly inlineMessageId: string }
 
 interface EditOptions extends CallOptions {
   /** An inline keyboard. Without one, the message loses the keyboard that it has. */
@@ -21,7 +22,7 @@ interface EditOptions extends CallOptions {
 }
 
 interface OrSendOptions extends EditOptions {
-  /** When no message has the name, or it is gone, send a new one under that name. */
+  /** When no message has the name, or it is gone or cannot take this content, send a new one under that name. */
   readonly orSend?: boolean
   /** For the new message of `orSend`. */
   readonly silent?: boolean
@@ -41,16 +42,20 @@ const OR_SEND_OPTIONS = ['orSend', 'silent', 'protected', ...EDIT_OPTIONS]
 const EDITABLE_MEDIA = ['photo', 'video', 'animation', 'audio', 'document'] as const
 
 export function checkRef(owner: string, message: MessageRef): void {
-  if (typeof message !== 'number') checkName(`The message name given to ${owner}`, message)
+  if (typeof message === 'object' && message !== null)
+    checkName(`The "inlineMessageId" given to ${owner}`, message.inlineMessageId)
+  else if (typeof message !== 'number') checkName(`The message name given to ${owner}`, message)
   else if (!Number.isInteger(message) || message < 1) {
     throw new RangeError(`${owner} was given the message id ${message}. Give a whole number from 1, or a name.`)
   }
 }
 
-export const callOn = (message: MessageRef, method: string, payload: Record<string, unknown>): OutgoingCall =>
-  typeof message === 'string'
-    ? { method, payload, target: message }
-    : { method, payload: { ...payload, message_id: message } }
+export function callOn(message: MessageRef, method: string, payload: Record<string, unknown>): OutgoingCall {
+  if (typeof message === 'string') return { method, payload, target: message }
+  if (typeof message === 'number') return { method, payload: { ...payload, message_id: message } }
+  if (takesInlineId(method)) return { method, payload: inlinePayload(payload, message.inlineMessageId) }
+  throw new TypeError(`Telegram has no ${method} for an inline message. It can only be edited.`)
+}
 
 function editReply(
   owner: string,
@@ -70,7 +75,7 @@ function editReply(
       const { method, content, anew } = change(setting)
       const markup = inlineMarkupOf(owner, setting, name)
       const call = callOn(message, method, {
-        ...addressFields(method, setting.address),
+        ...(typeof message !== 'object' && addressFields(method, setting.address)),
         ...content,
         reply_markup: markup,
       })
@@ -142,7 +147,7 @@ export function deleteMessage(message: MessageRef, options: CallOptions = {}): R
       // deleteMessage would hit the message with the same id in the bot's own chat with that user.
       const method = address?.businessConnectionId === undefined ? 'deleteMessage' : 'deleteBusinessMessages'
       const payload = addressFields(method, address)
-      if (method === 'deleteMessage' || typeof message === 'string') return [callOn(message, method, payload)]
+      if (method === 'deleteMessage' || typeof message !== 'number') return [callOn(message, method, payload)]
       return [{ method, payload: { ...payload, message_ids: [message] } }]
     },
   })

@@ -44,30 +44,44 @@ function localesByCode(locales: readonly string[]): Map<LanguageCode, string> {
   return byCode
 }
 
-export async function publishMenus(
+/** What Telegram is to show in one scope and language. With no commands, the list is removed. */
+export interface CommandList {
+  readonly scope: BotCommandScope
+  readonly language?: LanguageCode | undefined
+  readonly commands: BotCommand[]
+}
+
+export function commandListsOf(
   menus: readonly Menu[],
-  api: Api,
   translator: (locale: string | undefined) => Translate,
   locales: readonly string[],
-): Promise<void> {
+): CommandList[] {
   const commandsIn = ({ listings }: Menu, locale: string | undefined): BotCommand[] =>
     listings.map(({ name, description }) => {
       const text = plainText(description ?? '', translator(locale))
       checkDescription(`/${name}${locale ? ` in "${locale}"` : ''}`, text)
       return { command: name, description: text.trim() }
     })
-  // All are rendered first, so that a bad translation leaves no half-published menu.
-  const calls = menus.flatMap((menu) => {
+  return menus.flatMap((menu) => {
     const { scope } = menu
     const standard = commandsIn(menu, undefined)
-    const translated = [...localesByCode(locales)].map(([language_code, locale]) => {
+    const translated = [...localesByCode(locales)].map(([language, locale]) => {
       const commands = commandsIn(menu, locale)
       // An earlier release may have set a list for this language, which would hide the standard one.
-      return isDeepStrictEqual(commands, standard)
-        ? () => api.deleteMyCommands({ scope, language_code })
-        : () => api.setMyCommands(commands, { scope, language_code })
+      return { scope, language, commands: isDeepStrictEqual(commands, standard) ? [] : commands }
     })
-    return [() => api.setMyCommands(standard, { scope }), ...translated]
+    return [{ scope, commands: standard }, ...translated]
   })
-  for (const call of calls) await call()
+}
+
+export async function publishMenus(
+  menus: readonly Menu[],
+  api: Api,
+  translator: (locale: string | undefined) => Translate,
+  locales: readonly string[],
+): Promise<void> {
+  for (const { scope, language, commands } of commandListsOf(menus, translator, locales)) {
+    const where = { scope, language_code: language }
+    await (commands.length > 0 ? api.setMyCommands(commands, where) : api.deleteMyCommands(where))
+  }
 }

@@ -63,6 +63,7 @@ function sceneOf(turn: Speaker, conversation: Conversation | undefined): Scene {
   return {
     address: conversation?.address ?? turn.address,
     update: turn.update,
+    inConversation: conversation !== undefined,
     botUsername: turn.me.username,
     translate: turn.translate,
     defaultKeyboard: defaultKeyboardOf(turn, conversation),

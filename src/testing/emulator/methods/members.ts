@@ -82,6 +82,7 @@ export const memberMethods: Record<string, Method> = {
 
   banChatMember(world, params) {
     const [chat, { user }] = findSubject(world, params)
+    if (chat.joinRequests?.delete(user.id)) liveChat(world, user.id).reachableUntil = undefined
     changeMember(world, chat, { status: 'kicked', user, until_date: readUntil(world, params) }, world.bot)
     return true
   },

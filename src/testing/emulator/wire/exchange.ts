@@ -1,7 +1,8 @@
 import { STATUS_CODES } from 'node:http'
 import type { ApiError, ApiResponse } from 'grammy/types'
 import { sleep } from '../../../clock.ts'
-import { Refusal, tooManyRequests } from '../refusal.ts'
+import { MarkupError } from '../../../message/text/spans.ts'
+import { badRequest, Refusal, tooManyRequests } from '../refusal.ts'
 import type { EmulatorCall } from '../state/observed.ts'
 import type { World } from '../state/world.ts'
 import type { ActiveFault, FaultOptions } from './faults.ts'
@@ -105,6 +106,7 @@ function strike(fault: ActiveFault, gone: AbortSignal): Promise<void> | void {
 
 export function failure(error: unknown): ApiError {
   if (error instanceof Refusal) return errorOf(error)
+  if (error instanceof MarkupError) return errorOf(badRequest(error.message))
   const cause = error instanceof Error ? error.message : String(error)
   return { ok: false, error_code: 500, description: `Internal Server Error: ${cause}` }
 }

@@ -1,13 +1,5 @@
-import {
-  byteOffset,
-  cannotParse,
-  customEmoji,
-  dateTime,
-  type Formatted,
-  linkTo,
-  type Style,
-  TextBuilder,
-} from './spans.ts'
+import { byteOffset, cannotParse, customEmoji, dateTime, type Formatted, linkTo, TextBuilder } from './spans.ts'
+import type { Style } from './text.ts'
 
 interface OpenTag {
   readonly name: string
@@ -34,6 +26,7 @@ const PLAIN_TAGS = new Map<string, 'bold' | 'italic' | 'underline' | 'strikethro
 const OTHER_TAGS = ['a', 'blockquote', 'tg-emoji', 'tg-time']
 const NAMED_CHARACTERS: Record<string, string> = { lt: '<', gt: '>', amp: '&', quot: '"' }
 
+/** Reads HTML by Telegram's rules. */
 export function parseHtml(source: string): Formatted {
   const built = new TextBuilder()
   const open: OpenTag[] = []
