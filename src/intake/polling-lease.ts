@@ -19,20 +19,20 @@ interface Holder {
 /** Decides which worker polls. Two at once would only waste calls, since duplicates are dropped. */
 export class PollingLease {
   readonly #shared: SharedValues
-  readonly #presence: Presence | undefined
+  readonly #presence: Presence
   readonly #id = randomUUID()
   #renewals = 0
   #seen: string | undefined
   #seenSince = 0
 
-  constructor(shared: SharedValues, presence?: Presence) {
+  constructor(shared: SharedValues, presence: Presence) {
     this.#shared = shared
     this.#presence = presence
   }
 
   /** Takes or renews the lease, and tells whether it is ours. */
   async hold(): Promise<boolean> {
-    const worker = await this.#presence?.announce()
+    const worker = await this.#presence.announce()
     const holder: Holder = { host: hostname(), pid: process.pid, id: this.#id, worker, renewals: ++this.#renewals }
     const mine = seal(holder)
     await this.#swap(this.#isOurs() ? this.#seen : undefined, mine)
@@ -61,9 +61,7 @@ export class PollingLease {
     if (!holder) return false
     // Its lifetime would have ended it by now, had the store's clock not been set back.
     if (holder.renewals !== undefined && performance.now() - this.#seenSince > LEASE_MS) return true
-    return (
-      hasDiedHere(holder) || (holder.worker !== undefined && (await this.#presence?.isGone(holder.worker)) === true)
-    )
+    return hasDiedHere(holder) || (holder.worker !== undefined && (await this.#presence.isGone(holder.worker)))
   }
 }
 

@@ -1,7 +1,10 @@
-import { randomInt } from 'node:crypto'
-import { mkdtempSync, rmSync } from 'node:fs'
+import { spawn } from 'node:child_process'
+import { createHash, randomInt } from 'node:crypto'
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { createInterface } from 'node:readline'
+import { fileURLToPath } from 'node:url'
 import { expect, onTestFinished, vi } from 'vitest'
 import { type Claim, type Commit, type Lane, OPEN, type Store, type StoreConnection } from '../../src/store/contract.ts'
 
@@ -26,6 +29,7 @@ export interface OpenOptions {
   namespace?: string
   clock?: HandClock
   leaseMs?: number
+  mustExist?: boolean
 }
 
 /** Opens a connection, in a namespace of its own unless one is given, and closes it after the test. */
@@ -37,6 +41,7 @@ export async function open(store: Store, options: OpenOptions = {}): Promise<Ope
     namespace,
     clock,
     leaseMs,
+    mustExist: options.mustExist,
     onWork: (lane) => woken.push(lane),
     onWarning: (message) => warnings.push(message),
   })
@@ -83,3 +88,28 @@ export const numbered = (count: number, prefix = ''): string[] => Array.from({ l
 export const mapOf = <T>(values: Record<string, T>): Map<string, T> => new Map(Object.entries(values))
 
 export const namesOf = (claims: readonly Claim[]): string[] => claims.map((claim) => claim.lease.mailbox)
+
+/** Text of about that many bytes, with characters of every width, in which no two parts are alike. */
+export const largeText = (bytes: number): string => numbered(Math.ceil(bytes / 26), 'aé€😀😀€€').join('')
+
+/** Compares by digest, since the report of a difference would be huge. */
+export function sameTexts(actual: readonly (string | undefined)[], expected: readonly string[]): void {
+  const digest = (text = 'absent') => createHash('sha1').update(text).digest('hex')
+  expect(actual.map(digest)).toEqual(expected.map(digest))
+}
+
+/** Runs a script of this folder as a process, which is killed after the test. */
+export function startScript(name: string, ...args: string[]) {
+  const script = fileURLToPath(new URL(name, import.meta.url))
+  const child = spawn(process.execPath, ['--import', 'tsx', script, ...args], { stdio: ['ignore', 'pipe', 'inherit'] })
+  onTestFinished(() => void child.kill('SIGKILL'))
+  return { child, lines: createInterface(child.stdout) }
+}
+
+/** The line of docs/stores.md that begins like this. */
+export function documented(start: string): string {
+  const lines = readFileSync(new URL('../../docs/stores.md', import.meta.url), 'utf8').split('\n')
+  const found = lines.filter((line) => line.startsWith(start))
+  expect(found).toHaveLength(1)
+  return found[0] as string
+}

@@ -37,6 +37,7 @@ test('work goes on through a failover and a flushed script cache', async () => {
   await Promise.all([failover, traffic.send()])
   await traffic.send()
   await traffic.verify()
+  await traffic.verifyTakeOver()
 })
 
 test('a shard waits while its slot is moved, and is whole afterwards', async () => {

@@ -26,6 +26,7 @@ test('work goes on through the crash of the master and a flushed script cache', 
   await Promise.all([failover, traffic.send()])
   await traffic.send()
   await traffic.verify()
+  await traffic.verifyTakeOver()
 })
 
 test('after a planned failover it writes to the new master', async () => {

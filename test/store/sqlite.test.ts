@@ -1,15 +1,23 @@
-import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { chmodSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { createInterface } from 'node:readline'
-import { fileURLToPath } from 'node:url'
 import Database from 'libsql'
-import { describe, expect, onTestFinished, test } from 'vitest'
-import { DEDUPE_MS } from '../../src/store/contract.ts'
+import { describe, expect, test } from 'vitest'
+import { DEDUPE_MS, StoreMissing } from '../../src/store/contract.ts'
 import { restoreStore, saveStore } from '../../src/store/sqlite/image.ts'
 import { sqliteStore } from '../../src/store/sqlite/index.ts'
-import { claimOne, eventually, mapOf, numbered, open, put, START, seed, temporaryFolder } from './harness.ts'
+import {
+  claimOne,
+  eventually,
+  mapOf,
+  numbered,
+  open,
+  put,
+  START,
+  seed,
+  startScript,
+  temporaryFolder,
+} from './harness.ts'
 
 const newPath = () => join(temporaryFolder(), 'bot.sqlite')
 
@@ -65,6 +73,14 @@ describe('opening', () => {
     expect(readFileSync(path)).toEqual(before)
     writeFileSync(path, '')
     await (await open(store)).ping()
+  })
+
+  test('creates nothing when the store must exist', async () => {
+    const path = newPath()
+    await expect(open(sqliteStore(path), { mustExist: true })).rejects.toThrow(StoreMissing)
+    expect(readdirSync(join(path, '..'))).toEqual([])
+    await (await open(sqliteStore(path))).close()
+    await (await open(sqliteStore(path), { mustExist: true })).ping()
   })
 
   test('refuses a newer format', async () => {
@@ -158,10 +174,9 @@ test('processes that share a file and are killed apply each entry once, in order
   await Promise.all(names.map((name) => put(db, name, ...entries)))
   const confirmed: string[] = []
   const startWorker = () => {
-    const script = fileURLToPath(new URL('counting-worker.ts', import.meta.url))
-    const child = spawn(process.execPath, ['--import', 'tsx', script, path], { stdio: ['ignore', 'pipe', 'inherit'] })
-    onTestFinished(() => void child.kill('SIGKILL'))
-    return { child, lines: createInterface(child.stdout).on('line', (line) => confirmed.push(line)) }
+    const { child, lines } = startScript('counting-worker.ts', path)
+    lines.on('line', (line) => confirmed.push(line))
+    return { child }
   }
   const doomed = [startWorker(), startWorker()]
   await eventually(() => expect(confirmed.length).toBeGreaterThan(100))

@@ -60,5 +60,25 @@ export async function startTraffic(store: Store) {
       })
       expect(problems).toEqual([])
     },
+    /** Closes a worker that holds a task in every shard for an hour, and waits until they have all been freed. */
+    async verifyTakeOver(): Promise<void> {
+      running = false
+      await Promise.all(loops)
+      const [leaving, staying] = workers
+      await intake.append(NAMES.map((name) => ({ mailbox: `task:${name}`, entry: 'x' })))
+      let held = 0
+      await eventually(async () => {
+        await leaving.sweep()
+        const { claims } = await leaving.claim('task', 100)
+        held += (await Promise.all(claims.map(({ lease }) => leaving.commit(lease, { leaseMs: 3_600_000 })))).length
+        expect(held).toBe(NAMES.length)
+      })
+      await leaving.sweep()
+      await leaving.close()
+      await eventually(async () => {
+        await staying.sweep()
+        expect((await staying.backlog()).waiting).toBe(NAMES.length)
+      })
+    },
   }
 }

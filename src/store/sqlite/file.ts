@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { setImmediate as nextTick } from 'node:timers/promises'
+import { LOG_BYTES } from './checkpoints.ts'
 import { APPLICATION_ID, FORMAT_VERSION, SCHEMA } from './schema.ts'
 import { hasCode, Sql } from './sql.ts'
 
@@ -54,7 +55,8 @@ function setUp(sql: Sql): void {
     PRAGMA store.synchronous = FULL;
     PRAGMA store.secure_delete = ON;
     PRAGMA store.cache_size = -16384;
-    PRAGMA store.journal_size_limit = ${32 * 2 ** 20};
+    PRAGMA store.journal_size_limit = ${LOG_BYTES};
+    PRAGMA wal_autocheckpoint = 0;
     BEGIN IMMEDIATE`)
   if (isNew(sql)) sql.exec(SCHEMA)
   // Changes nothing, but fails now if the file cannot be written.

@@ -1,4 +1,4 @@
-import { type Clock, systemClock } from '../../clock.ts'
+import { type Clock, monotonic } from '../../clock.ts'
 import { newHolderId } from '../token.ts'
 import type { LockFiles } from './lock-files.ts'
 
@@ -52,10 +52,10 @@ export function filePresence(files: LockFiles): SqlitePresence {
   }
 }
 
-/** A database in memory has all its workers in this process. A test's clock decides on the leases of its own worker. */
+/** A database in memory has all its workers in this process. Each one's clock, which may be a test's, times its own leases. */
 export function memoryPresence(workers: Map<string, () => number>, clock: Clock): SqlitePresence {
   const id = newHolderId()
-  const steadyNow = clock === systemClock ? machineTime : (): number => clock.now()
+  const steadyNow = (): number => monotonic(clock)
   return {
     steadyNow,
     enter() {

@@ -1,8 +1,8 @@
-import { OPEN, type Store, type StoreConnection, type StoreSettings } from '../contract.ts'
+import { statSync } from 'node:fs'
+import { OPEN, type Store, type StoreConnection, StoreMissing, type StoreSettings } from '../contract.ts'
 import { connect } from './connection.ts'
-import { Database } from './database.ts'
-import { closeFile, IN_MEMORY, loadSqlite, openFile } from './file.ts'
-import { LockFiles } from './lock-files.ts'
+import { type Database, openDatabase } from './database.ts'
+import { IN_MEMORY } from './file.ts'
 
 /** Keeps its file open while it has connections, and a database in memory for as long as it lives. */
 export class SqliteStore implements Store {
@@ -16,13 +16,18 @@ export class SqliteStore implements Store {
   }
 
   readonly [OPEN] = async (settings: StoreSettings): Promise<StoreConnection> => {
+    if (settings.mustExist && this.path !== IN_MEMORY && !statSync(this.path, { throwIfNoEntry: false })?.size) {
+      throw new StoreMissing(
+        `There is no store at ${this.path}. Run this in the bot's folder, with the bot's environment.`,
+      )
+    }
     this.#connections++
     try {
       const database = await this.database()
       return connect(database, settings, () => {
         if (--this.#connections > 0 || this.path === IN_MEMORY) return
         this.#database = undefined
-        closeFile(database.sql)
+        database.close()
       })
     } catch (error) {
       if (--this.#connections === 0) this.#database = undefined
@@ -31,10 +36,7 @@ export class SqliteStore implements Store {
   }
 
   database(): Promise<Database> {
-    this.#database ??= loadSqlite().then(async (newSql) => {
-      const sql = await openFile(this.path, newSql)
-      return new Database(sql, this.path, this.path === IN_MEMORY ? undefined : new LockFiles(this.path, newSql))
-    })
+    this.#database ??= openDatabase(this.path)
     return this.#database
   }
 }

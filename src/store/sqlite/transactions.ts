@@ -22,13 +22,13 @@ export class Transactions {
   readonly #sql: Sql
   readonly #cache: RowCache<unknown>
   readonly #path: string
-  readonly #afterCommit: () => void
+  readonly #afterCommit: (wrote: boolean) => void
   #queue: Operation[] = []
   #access: Access = READ
   #syncing = true
   #lockedSince: number | undefined
 
-  constructor(sql: Sql, cache: RowCache<unknown>, path: string, afterCommit: () => void) {
+  constructor(sql: Sql, cache: RowCache<unknown>, path: string, afterCommit: (wrote: boolean) => void) {
     this.#sql = sql
     this.#cache = cache
     this.#path = path
@@ -50,8 +50,10 @@ export class Transactions {
 
   readonly #flush = (): void => {
     const operations = this.#queue
+    let wrote = false
     try {
       const results = this.#transact(operations)
+      wrote = this.#access !== READ
       for (let i = 0; i < operations.length; i++) operations[i]?.resolve(results[i] as never)
     } catch (error) {
       this.#rollBack()
@@ -65,7 +67,7 @@ export class Transactions {
     this.#queue = []
     this.#access = READ
     this.#lockedSince = undefined
-    this.#afterCommit()
+    this.#afterCommit(wrote)
   }
 
   #transact(operations: Operation[]): unknown[] {
