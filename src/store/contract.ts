@@ -22,7 +22,10 @@ export const ALARM_PREFIX = '!'
 /** The most inbox entries, and the most outbox items, that one claim or commit returns. */
 export const BATCH_SIZE = 32
 
-/** A claim brings a mailbox's records along when it has no more than this many. */
+/** The most bytes of those entries, and of those items. The first is returned however large it is. */
+export const BATCH_BYTES = 256 * 1024
+
+/** A claim brings a mailbox's records along when it has no more than this many, with values of `BATCH_BYTES` in all. */
 export const EAGER_RECORDS = 8
 
 /** How long an append's id is remembered, at least. Telegram keeps an update for 24 hours. */
@@ -58,7 +61,7 @@ export interface Claim {
   readonly outbox: readonly string[]
   readonly outboxLength: number
   readonly outboxPaused: boolean
-  /** All the records, or undefined when there are more than `EAGER_RECORDS`. */
+  /** All the records, or undefined when there are more than `EAGER_RECORDS` or they are too large. */
   readonly records: ReadonlyMap<string, string> | undefined
   /** The last holder did not give its lease back, so it may have died of this mailbox's work. */
   readonly recovered: boolean
@@ -91,9 +94,9 @@ export interface Commit {
   readonly outbox?: readonly string[]
   /** A paused outbox is not work. It stays paused until a commit says otherwise, or it is empty. */
   readonly pauseOutbox?: boolean
-  /** Return up to `BATCH_SIZE` inbox entries from this position on. */
+  /** Return a batch of inbox entries from this position on. */
   readonly readInboxFrom?: number
-  /** Return up to `BATCH_SIZE` outbox items from this position on. */
+  /** Return a batch of outbox items from this position on. */
   readonly readOutboxFrom?: number
   /**
    * `'if-idle'` gives up the lease only if the mailbox has no work. `'now'` always does, and a mailbox with work goes
@@ -162,7 +165,8 @@ export interface StoreConnection {
   /**
    * Leases up to `limit` mailboxes with work, longest waiting first. It also turns due alarms into entries, each
    * exactly once; while both wait, alarms and other mailboxes share the limit about evenly. Fewer claims than `limit`
-   * mean that there is no more until `onWork` is called or `nextAlarmAt` comes.
+   * mean that there is no more until `onWork` is called or `nextAlarmAt` comes. Large claims may be put off in that
+   * way, with `onWork` called before this resolves.
    */
   claim(lane: Lane, limit: number): Promise<Claimed>
   commit(lease: Lease, commit: Commit): Promise<CommitResult>
@@ -188,7 +192,7 @@ export interface StoreConnection {
   readonly presence: Presence
   readonly shared: SharedValues
   readonly deadLetters: DeadLetterList
-  /** Waits for operations under way. Leaves open a client that the author passed in. */
+  /** Waits for operations under way, but may reject a large one. Leaves open a client that the author passed in. */
   close(): Promise<void>
 }
 
@@ -199,7 +203,7 @@ export interface StoreSettings {
   readonly clock: Clock
   /** How long a lease lasts after its claim or latest commit. Until a sweep frees it, a late commit still succeeds. */
   readonly leaseMs: number
-  /** Throw `StoreMissing` where a server has no data of this bot, instead of beginning it. */
+  /** Throw `StoreMissing` where there is no file, or a server has no data of this bot, instead of beginning it. */
   readonly mustExist?: boolean
   /** The lane may have work to claim, whichever process caused it. */
   readonly onWork: (lane: Lane) => void

@@ -5,7 +5,20 @@ import { DEDUPE_MS, StoreUnreachable } from '../../src/store/contract.ts'
 import { redisStore } from '../../src/store/redis/index.ts'
 import { shardOf } from '../../src/store/redis/keys.ts'
 import { type RedisOptions, type RedisServer, startRedis } from '../support/redis.ts'
-import { claimOne, collect, mapOf, numbered, open, put, START, seed } from './harness.ts'
+import { inTime } from './conformance/subject.ts'
+import {
+  claimOne,
+  collect,
+  documented,
+  largeText,
+  mapOf,
+  numbered,
+  open,
+  put,
+  START,
+  sameTexts,
+  seed,
+} from './harness.ts'
 
 const PASSWORD = 'pa55@w/rd'
 let server: RedisServer
@@ -97,6 +110,30 @@ describe('opening', () => {
   ])('with %j it warns of %j', async (options, risks) => {
     const db = await open(redisStore((await ownServer(options)).url))
     expect(db.warnings).toEqual(risks.map((risk) => expect.stringMatching(risk)))
+  })
+
+  test('works in full for the documented user', async () => {
+    const [command = '', ...rules] = documented('ACL SETUSER').split(' ')
+    // The default of Redis 6.2, under which a channel cannot be added without `resetchannels`.
+    await server.call('CONFIG', 'SET', 'acl-pubsub-default', 'allchannels')
+    await server.call(command, ...rules)
+    onTestFinished(async () => void (await server.call('ACL', 'DELUSER', 'bot')))
+    await server.call('ACL', 'LOG', 'RESET')
+    const store = redisStore(`redis://bot:password@127.0.0.1:${server.port}`)
+    const db = await open(store)
+    const leaving = await open(store, { namespace: db.namespace })
+    const text = largeText(2 ** 21)
+    await put(leaving, '1', 'a')
+    await leaving.commit((await claimOne(leaving)).lease, { outbox: [text], records: mapOf({ a: 'x', b: 'y' }) })
+    await leaving.close()
+    sameTexts((await inTime(db, () => claimOne(db))).outbox, [text])
+    expect(await collect(db.mailboxes())).toEqual(['1'])
+    await db.erase('1')
+    expect(db.warnings).toEqual([])
+    const refused = (await server.call('ACL', 'LOG')) as string[][]
+    expect(
+      refused.map((entry) => entry[entry.indexOf('object') + 1]).filter((name) => !/^c(onfig|lient)/.test(name ?? '')),
+    ).toEqual([])
   })
 
   test('works for a user with few rights', async () => {

@@ -1,6 +1,6 @@
 import type { Commit, CommitResult } from '../contract.ts'
 import { newToken } from '../token.ts'
-import type { RedisLease } from './lease.ts'
+import { keepRenewing, type RedisLease } from './lease.ts'
 import { type Shard, wholeNumber } from './shard.ts'
 
 const NOTHING: readonly string[] = Object.freeze([])
@@ -41,10 +41,16 @@ export function commit(shard: Shard, lease: RedisLease, change: Commit): Promise
     args[NEXT_TOKEN] = nextToken
 
     lease.committing = true
+    let stopRenewing: (() => void) | undefined
     shard.submit<Reply>({
       name: 'commit',
       args,
+      uploadName: nextToken,
+      onSlow() {
+        stopRenewing ??= keepRenewing(shard, lease.mailbox, lease.token, nextToken)
+      },
       resolve(reply) {
+        stopRenewing?.()
         lease.committing = false
         lease.token = nextToken
         lease.outboxLength = outboxLength
@@ -55,6 +61,7 @@ export function commit(shard: Shard, lease: RedisLease, change: Commit): Promise
         else resolve({ status: 'held', entries: reply[0], outbox: reply[1] })
       },
       reject(error) {
+        stopRenewing?.()
         lease.committing = false
         if (!earlier && !onlyRenews) lease.unanswered = [...(lease.unanswered ?? []), args]
         reject(error)

@@ -113,7 +113,10 @@ export function connect(
     close() {
       onClose()
       closing ??= Promise.allSettled(underWay)
-        .then(() => Promise.all(shards.map((shard) => shard.close())))
+        .then(() => {
+          lanes.close()
+          return Promise.all(shards.map((shard) => shard.close()))
+        })
         .then(() => {
           presence.close()
           link.close()

@@ -1,4 +1,5 @@
 import { type Claim, type Claimed, type Lane, laneOf, type StoreSettings } from '../contract.ts'
+import { LargeClaims } from './large-claims.ts'
 import type { RedisLease } from './lease.ts'
 import type { Shard } from './shard.ts'
 import { type LaneReport, ShardLane } from './shard-lane.ts'
@@ -12,12 +13,13 @@ export class Lanes {
   readonly #holder: string
   readonly #settings: StoreSettings
   readonly #parts: Readonly<Record<Lane, readonly ShardLane[]>>
+  readonly #large = { chat: new LargeClaims(), task: new LargeClaims() }
   readonly #turn = { chat: 0, task: 0 }
   readonly #reportedAlarm: Partial<Record<Lane, number>> = {}
 
   constructor(shards: readonly Shard[], holder: string, settings: StoreSettings) {
     const partsOf = (lane: Lane): ShardLane[] =>
-      shards.map((shard, index) => new ShardLane(shard, index, lane, settings.onWarning))
+      shards.map((shard, index) => new ShardLane(shard, index, lane, this.#large[lane], settings.onWarning))
     this.#shards = shards
     this.#holder = holder
     this.#settings = settings
@@ -40,16 +42,36 @@ export class Lanes {
   }
 
   async claim(lane: Lane, limit: number): Promise<Claimed> {
+    const large = this.#large[lane]
+    const reserved = large.count
+    const claims = await this.#claimFromShards(lane, limit - reserved)
+    const hadLarge = reserved + large.count > 0
+    if (large.count > 0) claims.push(...(await large.take(limit - claims.length, claims.length === 0)))
+    // The worker keeps asking until the last has arrived, and so does not take itself for idle.
+    if (hadLarge) this.#settings.onWork(lane)
+    this.#reportedAlarm[lane] = this.#nextAlarmAt(lane)
+    return { claims, nextAlarmAt: this.#reportedAlarm[lane] }
+  }
+
+  /** Gives back the claims that no one was told of. */
+  close(): void {
+    for (const lane of LANES) this.#large[lane].giveAllBack()
+  }
+
+  async #claimFromShards(lane: Lane, limit: number): Promise<Claim[]> {
+    const large = this.#large[lane]
+    const largeBefore = large.count
     const now = this.#settings.clock.now()
     const parts = this.#parts[lane]
     const claims: Claim[] = []
+    const missing = (): number => limit - claims.length - (large.count - largeBefore)
     const failures: unknown[] = []
     // A single shard is simply asked.
     let asked = parts.length === 1 ? parts : this.#takeTurns(lane, limit, now, new Set())
     // Alarms that went into held mailboxes gave no claim. The rest of them wait for the next call.
     const spent = new Set<ShardLane>()
-    while (asked.length > 0 && claims.length < limit) {
-      const [wanted, among] = [limit - claims.length, asked.length]
+    while (asked.length > 0 && missing() > 0) {
+      const [wanted, among] = [missing(), asked.length]
       const steps = asked.map(async (part, i) => {
         const share = Math.min(CLAIMS_PER_STEP, Math.ceil((wanted - i) / among))
         const found = await part.claim(share, now, this.#holder)
@@ -57,11 +79,10 @@ export class Lanes {
         claims.push(...found)
       })
       for (const step of await Promise.allSettled(steps)) if (step.status === 'rejected') failures.push(step.reason)
-      asked = this.#takeTurns(lane, limit - claims.length, now, spent)
+      asked = this.#takeTurns(lane, missing(), now, spent)
     }
     if (claims.length === 0 && failures.length > 0) throw failures[0]
-    this.#reportedAlarm[lane] = this.#nextAlarmAt(lane)
-    return { claims, nextAlarmAt: this.#reportedAlarm[lane] }
+    return claims
   }
 
   async sweep(): Promise<void> {

@@ -42,7 +42,7 @@ export class Link {
   }
 
   /** Runs the script once at most. After a rejection, no one can tell whether it ran. */
-  async evaluate(shard: string, args: string[]): Promise<unknown[]> {
+  async evaluate(shard: string, args: (string | Buffer)[]): Promise<unknown[]> {
     const { sha, source } = this.#script
     const keys = [shard, `${shard}probe`]
     let client = this.#commands.client
@@ -50,9 +50,9 @@ export class Link {
     const send = async (): Promise<unknown> => {
       client ??= await this.#commands.connected()
       if (expired) return
-      return client.call('evalsha', [sha, '2'].concat(keys, args)).catch((error: Error) => {
+      return client.call('evalsha', [sha, '2', ...keys, ...args]).catch((error: Error) => {
         if (expired || !error.message.startsWith('NOSCRIPT')) throw error
-        return client?.call('eval', [source, '2'].concat(keys, args))
+        return client?.call('eval', [source, '2', ...keys, ...args])
       })
     }
     try {

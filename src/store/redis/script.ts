@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import { readFile } from 'node:fs/promises'
-import { ALARM_PREFIX, BATCH_SIZE, DEDUPE_MS, EAGER_RECORDS, TASK_MAILBOX_PREFIX } from '../contract.ts'
+import { ALARM_PREFIX, BATCH_BYTES, BATCH_SIZE, DEDUPE_MS, EAGER_RECORDS, TASK_MAILBOX_PREFIX } from '../contract.ts'
 
 export interface Script {
   readonly source: string
@@ -19,11 +19,12 @@ const PARTS = [
   new URL('lua/shared.lua', import.meta.url),
   new URL('lua/dead-letters.lua', import.meta.url),
   new URL('lua/operator.lua', import.meta.url),
+  new URL('lua/transfer.lua', import.meta.url),
   new URL('lua/batch.lua', import.meta.url),
 ]
 
 const CONSTANTS = `local TASK_PREFIX, ALARM_PREFIX, DEDUPE_MS = '${TASK_MAILBOX_PREFIX}', '${ALARM_PREFIX}', '${DEDUPE_MS}'
-local BATCH_SIZE, EAGER_RECORDS = ${BATCH_SIZE}, ${EAGER_RECORDS}`
+local BATCH_SIZE, BATCH_BYTES, EAGER_RECORDS = ${BATCH_SIZE}, ${BATCH_BYTES}, ${EAGER_RECORDS}`
 
 export async function loadScript(): Promise<Script> {
   const source = [CONSTANTS, ...(await Promise.all(PARTS.map((part) => readFile(part, 'utf8'))))].join('\n')

@@ -1,7 +1,9 @@
 import type { Claim, Lane } from '../contract.ts'
 import { newToken } from '../token.ts'
+import type { LargeClaims } from './large-claims.ts'
 import type { RedisLease } from './lease.ts'
 import { type Shard, toMap } from './shard.ts'
+import { download, hasDeferred } from './transfer.ts'
 
 /** Of the claims that fail while Redis is away, only the first few can have reached it. */
 const UNANSWERED_CLAIMS = 16
@@ -22,13 +24,15 @@ export class ShardLane {
   readonly #shard: Shard
   readonly #index: number
   readonly #lane: Lane
+  readonly #large: LargeClaims
   readonly #onWarning: (message: string) => void
   #alarmsGetOddOne = false
 
-  constructor(shard: Shard, index: number, lane: Lane, onWarning: (message: string) => void) {
+  constructor(shard: Shard, index: number, lane: Lane, large: LargeClaims, onWarning: (message: string) => void) {
     this.#shard = shard
     this.#index = index
     this.#lane = lane
+    this.#large = large
     this.#onWarning = onWarning
   }
 
@@ -53,18 +57,21 @@ export class ShardLane {
     const { news } = this
     const token = newToken(holder)
     return new Promise((resolve, reject) => {
+      const accept = ([nextAlarm, waiting, found]: Reply, incomplete: boolean): void => {
+        this.noteReport([waiting, nextAlarm], news)
+        const claims: Claim[] = []
+        for (const each of found) {
+          if (each.length === 1) this.#onWarning(`A key of mailbox ${each[0]} has the wrong type. Erase the mailbox.`)
+          else if (incomplete && hasDeferred(each)) this.#download(each, holder, token)
+          else claims.push(this.#toClaim(each, holder, token))
+        }
+        resolve(claims)
+      }
       this.#shard.submit<Reply>({
         name: 'claim',
         args: [this.#lane, String(limit), String(alarmShare), String(now), token],
-        resolve: ([nextAlarm, waiting, found]) => {
-          this.noteReport([waiting, nextAlarm], news)
-          const claims: Claim[] = []
-          for (const each of found) {
-            if (each.length === 1) this.#onWarning(`A key of mailbox ${each[0]} has the wrong type. Erase the mailbox.`)
-            else claims.push(this.#toClaim(each, holder, token))
-          }
-          resolve(claims)
-        },
+        resolve: (reply) => accept(reply, false),
+        resolveIncomplete: (reply) => accept(reply, true),
         reject: (error) => {
           // Left alone until a sweep gets through, so that a shard that is away does not hold up the others.
           this.mayHaveWork = false
@@ -74,6 +81,11 @@ export class ShardLane {
         },
       })
     })
+  }
+
+  #download(found: Claimable, holder: string, token: string): void {
+    const downloading = download(this.#shard, found).then((whole) => this.#toClaim(whole, holder, token))
+    this.#large.add(this.#shard, this.#toClaim(found, holder, token).lease as RedisLease, downloading)
   }
 
   #toClaim(

@@ -1,9 +1,9 @@
-import { ALARM_PREFIX, type Claim, type Claimed, EAGER_RECORDS, type Lane } from '../contract.ts'
+import { ALARM_PREFIX, type Claim, type Claimed, type Lane } from '../contract.ts'
 import { newToken } from '../token.ts'
 import type { Scope } from './database.ts'
 import { grant, SILENT, type SqliteLease } from './lease.ts'
-import { lengthOf, load, type Mailbox, move, peek, put, restsUntilInput } from './mailbox.ts'
-import { deleteAlarm, readRecords } from './records.ts'
+import { lengthOf, load, type Mailbox, move, put, readBatch, restsUntilInput } from './mailbox.ts'
+import { deleteAlarm, eagerRecords } from './records.ts'
 import { listOf } from './sql.ts'
 
 const WAITING = listOf('mailbox', 'SELECT mailbox FROM active WHERE bot = ? AND status = ? ORDER BY rank LIMIT ?')
@@ -11,6 +11,9 @@ const DUE = listOf(
   'json_array(mailbox, key)',
   'SELECT mailbox, key FROM alarms WHERE bot = ? AND lane = ? AND due <= ? ORDER BY due, mailbox, key LIMIT ?',
 )
+
+/** Reading stops the process, so mailboxes that begin with a large value are spread over several calls. */
+const CHARACTERS_PER_CALL = 8 * 2 ** 20
 
 type Recovery = Pick<Claim, 'recovered' | 'holderSilent'>
 
@@ -23,12 +26,20 @@ export function claim(scope: Scope, lane: Lane, limit: number, alarmShare: numbe
   const token = newToken(holder)
   const leaseOf = ({ name }: Mailbox): SqliteLease => ({ mailbox: name, holder, token, committing: false })
   const alarmed = fireAlarms(scope, lane, Math.max(alarmShare, limit - waiting.length), token)
-  const claims = waiting.slice(0, limit - alarmed.length).map((name) => {
+  const claims: Claim[] = []
+  let characters = 0
+  for (const name of waiting.slice(0, limit - alarmed.length)) {
+    if (characters > CHARACTERS_PER_CALL) {
+      scope.wake(lane)
+      break
+    }
     const mailbox = load(scope, name)
     const recovery = { recovered: mailbox.recovered, holderSilent: mailbox.recovered && mailbox.token === SILENT }
     hold(scope, mailbox, token)
-    return describe(scope, mailbox, leaseOf(mailbox), recovery)
-  })
+    const claimed = describe(scope, mailbox, leaseOf(mailbox), recovery)
+    characters += (claimed.entries[0]?.length ?? 0) + (claimed.outbox[0]?.length ?? 0)
+    claims.push(claimed)
+  }
   return {
     claims: claims.concat(alarmed.map((mailbox) => describe(scope, mailbox, leaseOf(mailbox), NOT_RECOVERED))),
     nextAlarmAt: nextAlarmAt(scope, lane),
@@ -61,14 +72,13 @@ function hold(scope: Scope, mailbox: Mailbox, token: string): void {
 }
 
 function describe(scope: Scope, mailbox: Mailbox, lease: SqliteLease, recovery: Recovery): Claim {
-  const records = readRecords(scope, mailbox.name, EAGER_RECORDS + 1)
   return {
     lease,
-    entries: peek(scope, mailbox, mailbox.inbox),
-    outbox: peek(scope, mailbox, mailbox.outbox),
+    entries: readBatch(scope, mailbox, mailbox.inbox),
+    outbox: readBatch(scope, mailbox, mailbox.outbox),
     outboxLength: lengthOf(mailbox.outbox),
     outboxPaused: mailbox.paused,
-    records: records.size > EAGER_RECORDS ? undefined : records,
+    records: eagerRecords(scope, mailbox.name),
     recovered: recovery.recovered,
     holderSilent: recovery.holderSilent,
   }

@@ -1,7 +1,7 @@
 import type { Commit, CommitResult } from '../contract.ts'
 import type { Scope } from './database.ts'
 import { grant, isHeldBy, type SqliteLease } from './lease.ts'
-import { hasWork, lengthOf, load, type Mailbox, peek, put, removeHead, renew, rest, settle } from './mailbox.ts'
+import { hasWork, lengthOf, load, type Mailbox, put, readBatch, removeHead, renew, rest, settle } from './mailbox.ts'
 import { deleteAlarm, setAlarm, writeRecord } from './records.ts'
 
 export function commit(scope: Scope, lease: SqliteLease, change: Commit, nextToken: string): CommitResult {
@@ -22,8 +22,8 @@ export function commit(scope: Scope, lease: SqliteLease, change: Commit, nextTok
   renew(scope, mailbox)
   return {
     status: 'held',
-    entries: readInboxFrom === undefined ? [] : peek(scope, mailbox, mailbox.inbox, readInboxFrom),
-    outbox: readOutboxFrom === undefined ? [] : peek(scope, mailbox, mailbox.outbox, readOutboxFrom),
+    entries: readInboxFrom === undefined ? [] : readBatch(scope, mailbox, mailbox.inbox, readInboxFrom),
+    outbox: readOutboxFrom === undefined ? [] : readBatch(scope, mailbox, mailbox.outbox, readOutboxFrom),
   }
 }
 

@@ -1,4 +1,4 @@
-import { BATCH_SIZE, type Lane, laneOf } from '../contract.ts'
+import { BATCH_BYTES, BATCH_SIZE, type Lane, laneOf } from '../contract.ts'
 import type { Scope } from './database.ts'
 import { listOf, VALUE } from './sql.ts'
 
@@ -51,6 +51,10 @@ const FRONT_RANK = 'SELECT min(rank) - 1 FROM active WHERE bot = ? AND status = 
 const READ_QUEUE = listOf(
   VALUE,
   'SELECT value FROM queues WHERE queue = ? AND position >= ? AND position < ? ORDER BY position',
+)
+const READ_SIZES = listOf(
+  'size',
+  'SELECT octet_length(value) AS size FROM queues WHERE queue = ? AND position >= ? AND position < ? ORDER BY position',
 )
 
 /** The result may be the cached one, so whoever changes it must write it, with the functions below. */
@@ -140,7 +144,19 @@ export function removeHead({ sql }: Scope, mailbox: Mailbox, queue: Queue, count
   sql.run('DELETE FROM queues WHERE queue = ? AND position < ?', [idOf(mailbox, queue), queue.head])
 }
 
-export function peek({ sql }: Scope, mailbox: Mailbox, queue: Queue, from = 0, count = BATCH_SIZE): string[] {
+export function peek({ sql }: Scope, mailbox: Mailbox, queue: Queue, from: number, count: number): string[] {
   const start = queue.head + from
   return start < queue.end ? sql.json(READ_QUEUE, [idOf(mailbox, queue), start, start + count]) : []
+}
+
+export function readBatch(scope: Scope, mailbox: Mailbox, queue: Queue, from = 0): string[] {
+  const start = queue.head + from
+  if (queue.end - start <= 1) return peek(scope, mailbox, queue, from, 1)
+  let [count, bytes] = [0, 0]
+  for (const size of scope.sql.json<number>(READ_SIZES, [idOf(mailbox, queue), start, start + BATCH_SIZE])) {
+    bytes += size
+    if (count > 0 && bytes > BATCH_BYTES) break
+    count++
+  }
+  return peek(scope, mailbox, queue, from, count)
 }

@@ -1,19 +1,33 @@
-import { laneOf } from '../contract.ts'
+import { BATCH_BYTES, EAGER_RECORDS, laneOf } from '../contract.ts'
 import type { Scope } from './database.ts'
 import { listOf, VALUE } from './sql.ts'
 
 const ONE = listOf(VALUE, 'SELECT value FROM records WHERE bot = ? AND mailbox = ? AND key = ?')
-const MANY = listOf(`json_array(key, ${VALUE})`, 'SELECT key, value FROM records WHERE bot = ? AND mailbox = ? LIMIT ?')
+const ALL = listOf(`json_array(key, ${VALUE})`, 'SELECT key, value FROM records WHERE bot = ? AND mailbox = ?')
 const WRITE = 'INSERT INTO records VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET value = excluded.value'
 const SET_ALARM = 'INSERT INTO alarms VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET due = excluded.due'
-const NO_LIMIT = -1
+const FIRST_FEW = listOf(
+  `json_array(key, size, iif(size > ${BATCH_BYTES}, '', ${VALUE}))`,
+  `SELECT key, value, octet_length(value) AS size FROM records WHERE bot = ? AND mailbox = ? LIMIT ${EAGER_RECORDS + 1}`,
+)
 
 export function readRecord({ sql, bot }: Scope, mailbox: string, key: string): string | undefined {
   return sql.json<string>(ONE, [bot, mailbox, key])[0]
 }
 
-export function readRecords({ sql, bot }: Scope, mailbox: string, limit = NO_LIMIT): Map<string, string> {
-  return new Map(sql.json<[string, string]>(MANY, [bot, mailbox, limit]))
+export function readRecords({ sql, bot }: Scope, mailbox: string): Map<string, string> {
+  return new Map(sql.json<[string, string]>(ALL, [bot, mailbox]))
+}
+
+/** Undefined when they are too many or too large to come with a claim. */
+export function eagerRecords({ sql, bot }: Scope, mailbox: string): Map<string, string> | undefined {
+  const records = new Map<string, string>()
+  let bytes = 0
+  for (const [key, size, value] of sql.json<[string, number, string]>(FIRST_FEW, [bot, mailbox])) {
+    records.set(key, value)
+    bytes += size
+  }
+  return records.size > EAGER_RECORDS || bytes > BATCH_BYTES ? undefined : records
 }
 
 export function writeRecord({ sql, bot }: Scope, mailbox: string, key: string, value: string | null): void {

@@ -10,21 +10,43 @@ local function fireAlarms(lane, clock, limit)
   return alarmed
 end
 
-local LAST_OF_BATCH, ONE_RECORD_TOO_MANY = tostring(BATCH_SIZE - 1), tostring(EAGER_RECORDS + 1)
+-- Reads in growing steps, so as not to load many large items only to drop them.
+local function readBatch(queue, from)
+  -- Redis is slow to turn a number into an argument.
+  local items = call('LRANGE', queue, from, from == '0' and '1' or from + 1)
+  if #items < 2 then return items end
+  local count, bytes, asked = 1, #items[1], 2
+  while count < #items do
+    bytes = bytes + #items[count + 1]
+    if bytes > BATCH_BYTES then return { unpack(items, 1, count) } end
+    count = count + 1
+    if count == asked and asked < BATCH_SIZE then
+      asked = math.min(4 * asked, BATCH_SIZE)
+      for i, item in ipairs(call('LRANGE', queue, from + count, from + asked - 1)) do items[count + i] = item end
+    end
+  end
+  return items
+end
+
+local ONE_RECORD_TOO_MANY = tostring(EAGER_RECORDS + 1)
+
+local function eagerRecords(mailbox)
+  local records, bytes = readRecords(mailbox, ONE_RECORD_TOO_MANY), 0
+  for i = 2, #records, 2 do bytes = bytes + #records[i] end
+  return #records <= 2 * EAGER_RECORDS and bytes <= BATCH_BYTES and records
+end
 
 local function describeClaim(mailbox, state)
-  local entries = call('LRANGE', INBOX .. mailbox, '0', LAST_OF_BATCH)
-  local records = readRecords(mailbox, ONE_RECORD_TOO_MANY)
-  if #records > 2 * EAGER_RECORDS then records = false end
+  local entries, records = readBatch(INBOX .. mailbox, '0'), eagerRecords(mailbox)
   if string.sub(state, 2, 2) == '-' then return { mailbox, state, entries, records } end
   local outbox = OUTBOX .. mailbox
-  return { mailbox, state, entries, records, call('LRANGE', outbox, '0', LAST_OF_BATCH), call('LLEN', outbox) }
+  return { mailbox, state, entries, records, readBatch(outbox, '0'), call('LLEN', outbox) }
 end
 
 --[[
 Arguments: lane, limit, the share of it that alarms get at least, the worker's time, token
 Returns:   when the next alarm is due (or nil), how many mailboxes still wait, and for each claim
-           { mailbox, its state before, entries, records (nil if too many) [, outbox, outbox length] }
+           { mailbox, its state before, entries, records (nil if too many or too large) [, outbox, outbox length] }
 ]]
 function operations.claim(first)
   local lane, limit, alarmShare, clock, token = unpack(ARGS, first, first + 4)

@@ -29,9 +29,7 @@ end
 local NOTHING = {}
 
 local function readQueue(queue, mailbox, from)
-  if from == '' then return NOTHING end
-  -- Redis is slow to turn a number into an argument.
-  return call('LRANGE', queue .. mailbox, from, from == '0' and LAST_OF_BATCH or from + BATCH_SIZE - 1)
+  return from == '' and NOTHING or readBatch(queue .. mailbox, from)
 end
 
 --[[
@@ -73,4 +71,18 @@ function operations.commit(first, last)
     call('ZADD', RESTING, now + restMs, mailbox)
   end
   return 1
+end
+
+-- Renews a lease and never shortens it. Arguments: mailbox, the tokens that it may have…  Returns 1, or nil if it is lost.
+function operations.keep(first, last)
+  local mailbox = ARGS[first]
+  local outboxMode, token, deadline = leaseOf(mailbox)
+  for i = first + 1, last do
+    if ARGS[i] == token then
+      if tonumber(deadline) < tonumber(leaseDeadline) then
+        call('SET', STATE .. mailbox, 'h' .. outboxMode .. token .. ' ' .. leaseDeadline)
+      end
+      return 1
+    end
+  end
 end

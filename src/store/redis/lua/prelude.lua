@@ -7,8 +7,9 @@ KEYS[2]  another name in the same slot. Neither key exists, so Redis Cluster hol
 ARGV[1]  the channel that wakes workers
 ARGV[2]  the start of a message on it, to which the lane is added
 ARGV[3]  how long a lease lasts, in ms
-ARGV[4]  joined by tabs, for each operation: its name, the number of its arguments, and those
-ARGV[5…] the arguments that are too long for that or hold a tab. A "*" in ARGV[4] stands for the next of them.
+ARGV[4]  about how many bytes the answer may have (see transfer.lua)
+ARGV[5]  joined by tabs, for each operation: its name, the number of its arguments, and those
+ARGV[6…] the arguments that are too long for that or hold a tab. A "*" in ARGV[5] stands for the next of them.
 
 Keys of a mailbox:
   i:<mailbox>  list: the inbox
@@ -25,15 +26,15 @@ Keys of the shard:
   held           sorted set of mailboxes by the time at which a sweep looks at their lease
   resting        sorted set of mailboxes by the time at which they may be claimed again
 
-TASK_PREFIX, ALARM_PREFIX, BATCH_SIZE, EAGER_RECORDS and DEDUPE_MS come from the store contract.
+TASK_PREFIX, ALARM_PREFIX, BATCH_SIZE, BATCH_BYTES, EAGER_RECORDS and DEDUPE_MS come from the store contract.
 ]]
 
 local call = redis.call
 
 local ARGS = {}
 do
-  local count, apart = 0, 4
-  for word in string.gmatch(ARGV[4] .. '\t', '([^\t]*)\t') do
+  local count, apart = 0, 5
+  for word in string.gmatch(ARGV[5] .. '\t', '([^\t]*)\t') do
     if word == '*' then
       apart = apart + 1
       word = ARGV[apart]
