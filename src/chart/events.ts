@@ -1,4 +1,4 @@
-import type { Chat, Message, Update, User } from 'grammy/types'
+import type { Chat, Message, Update, User, UserFromGetMe } from 'grammy/types'
 import type { Address } from '../address.ts'
 import type { Text } from '../message/index.ts'
 
@@ -25,6 +25,8 @@ export interface CommandEvent<Name extends string = string> extends FromMessage 
   /** In lower case, without the slash or the bot's name. */
   readonly command: Name
   readonly args: string
+  /** With `commandsInCaptions`, all the items of an album that has the command in its caption. */
+  readonly messages?: readonly Message[]
 }
 
 /** `button('Yes', 'confirm')` was pressed, or its label typed: the event `button.confirm`. */
@@ -164,6 +166,10 @@ export interface ChatInfo {
   readonly now: number
   /** When the turn's update was sent, at the latest. Undefined in a turn with no update. */
   readonly sentAt?: number | undefined
+  /** The update that began the turn, if one did. */
+  readonly update?: Update | undefined
+  /** The bot itself, as `getMe` gave it. */
+  readonly me?: UserFromGetMe | undefined
   /** The language of this turn's replies, as a BCP 47 tag, if one is known. */
   readonly locale: string | undefined
   /** A text as the user would read it, translated and without formatting. */

@@ -23,6 +23,14 @@ export interface UpdateEntry {
   readonly at: number
   /** All the items of the album that `update` begins. */
   readonly album?: readonly Message[]
+  /** `update` holds a long text, joined from `parts` messages. The other fields describe the last of them. */
+  readonly paste?: { readonly parts: number; readonly id: number; readonly length: number; readonly sentAt: number }
+  /** It is the rest of an album or a paste whose start has been handled. */
+  readonly late?: true
+  /** When its chat first got to it, if it has since waited for more parts or for a task. */
+  readonly reachedAt?: number
+  /** Set on what is replayed from a dead letter. */
+  readonly stamp?: string
   /** An update with no chat, passed on to where its invoice or poll was sent. */
   readonly address?: Address
   readonly key?: string
@@ -142,6 +150,8 @@ export type Entry =
   | { readonly kind: 'send'; readonly items: readonly string[] }
   /** Put held input back at the head of the inbox. */
   | { readonly kind: 'release'; readonly hold: string; readonly count: number }
+  /** From the test bot: the time of this record has come, whatever the clock says. */
+  | { readonly kind: 'expire'; readonly key: string }
   /** To a lock's queue: this mailbox waits for it. */
   | { readonly kind: 'waiter'; readonly mailbox: string }
   /** The mailbox has been given a lock, or may have kept one through a crash. It gives it up unless it needs it. */

@@ -53,7 +53,11 @@ export const RECORD = {
   audience: 'u',
   tally: 'y',
   lockWait: 'l',
-  unreachable: 'e',
+  unreachable: 'g',
+  /** What is known of albums and long pastes, beside the parts that are being gathered. */
+  parts: 'e',
+  /** Conversations that wait for updates which name no topic, or no user. */
+  listeners: 'o',
 } as const
 
 /** The sender, unless the chat is theirs, and then `.topic` or `,directMessagesTopic`. */
