@@ -39,6 +39,8 @@ export function currentChat(): ChatInfo {
     address: turn?.address ?? { chatId: 0 },
     now: turn?.now ?? Date.now(),
     sentAt: turn?.sentAt,
+    update: turn?.update,
+    me: turn?.me,
     locale: turn?.locale,
     words: (text) => plainText(text, turn?.translate ?? (() => undefined)),
   }
