@@ -2,9 +2,11 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import fc from 'fast-check'
 import { afterAll, describe, expect, test } from 'vitest'
 import { loadFluent, parseFluent } from '../../src/fluent/index.ts'
-import { fmt, plainText, t } from '../../src/message/index.ts'
+import { button, fmt, keyboard, plainText, send, t } from '../../src/message/index.ts'
+import { running } from './running.ts'
 import { payloadOf } from './scene.ts'
 
 const root = mkdtempSync(join(tmpdir(), 'statechat-fluent-'))
@@ -108,5 +110,93 @@ describe('a file', () => {
     ['a tab', 'a = A\n\tmore\n', /line 2.*not tabs/],
   ])('with %s is refused with the cause', (_, content, cause) => {
     expect(() => load(content)).toThrow(cause)
+  })
+})
+
+describe('HTML', () => {
+  const en = `
+-shop = <i>Tea &amp; Co</i>
+hello = <b>Hello, { $name }!</b> { -shop }
+link = <a href="https://example.com/?q={ $name }&amp;x=1">{ $name }</a> <a href='https://example.com/{ $name }'>2</a>
+owes = <a href="tg://user?id={ $id }">You</a> owe { $id }
+kind = { $kind ->
+    [a] <u>A</u>
+   *[other] { "<u>" }
+  }
+pair = <{ $one }> and <{ $other }>
+label = <b>Buy</b> &lt;3
+usage = /ban <user>
+left = { $count ->
+    [one] <b>one
+   *[other] many
+  }
+`
+  const languages = parseFluent({ en }, { html: true })
+  const sent = (key: string, args?: object) => {
+    const { text, entities = [] } = payloadOf(t(key, args), { translate: languages.translator('en') })
+    return { text, entities }
+  }
+
+  test('is formatting with the option, and text without it', () => {
+    expect(sent('hello', { name: fmt.code('Ann') })).toEqual({
+      text: 'Hello, Ann! Tea & Co',
+      entities: [
+        { type: 'bold', offset: 0, length: 11 },
+        { type: 'code', offset: 7, length: 3 },
+        { type: 'italic', offset: 12, length: 8 },
+      ],
+    })
+    expect(plainText(t('label'), parseFluent({ en }).translator('en'))).toBe('<b>Buy</b> &lt;3')
+  })
+
+  test('an argument stays text, between tags and in attributes', () => {
+    const unit = fc.constantFrom(...`<>&"'/= a😀`, '<i>', '</b>', '&lt;', '" href="', '\ufdd2', '\ufdd00\ufdd1')
+    fc.assert(
+      fc.property(fc.string({ unit, minLength: 1 }), (name) => {
+        expect(sent('hello', { name })).toEqual({
+          text: `Hello, ${name}! Tea & Co`,
+          entities: [
+            { type: 'bold', offset: 0, length: name.length + 8 },
+            { type: 'italic', offset: name.length + 9, length: 8 },
+          ],
+        })
+        const { text, entities } = sent('link', { name })
+        expect([text, ...entities.map(({ url }) => url)]).toEqual([
+          `${name} 2`,
+          `https://example.com/?q=${name}&x=1`,
+          `https://example.com/${name}`,
+        ])
+      }),
+      { seed: 1, numRuns: 300 },
+    )
+    expect(sent('pair', { one: 'b', other: '/b' })).toEqual({ text: '<b> and </b>', entities: [] })
+  })
+
+  test('a message can select on an argument, and a number in a tag has no separators', () => {
+    expect([sent('kind', { kind: 'a' }).text, sent('kind', { kind: 'b' }).text]).toEqual(['A', '<u>'])
+    expect(sent('owes', { id: 12_345 })).toMatchObject({ text: 'You owe 12,345', entities: [{ user: { id: 12_345 } }] })
+  })
+
+  test('what Telegram would refuse is reported, and shown as it is written', () => {
+    expect(languages.problems().filter((problem) => problem.includes('HTML'))).toEqual([
+      expect.stringMatching(/line 12: usage .*Unsupported start tag "user"/),
+      expect.stringMatching(/line 13: left .*end tag/),
+    ])
+    expect(sent('usage').text).toBe('/ban <user>')
+  })
+
+  test('buttons and toasts get the words alone', async () => {
+    const world = await running(
+      (bot) => {
+        bot.command('go', () => send.text(t('label'), { keyboard: keyboard.inline([button(t('label'), 'buy')]) }))
+        bot.button('buy', () => send.toast(t('label')))
+      },
+      { languages },
+    )
+    const user = world.user()
+    await user.says('/go')
+    await user.presses('Buy <3')
+    expect(user.chat.botMessages[0]).toMatchObject({ text: 'Buy <3', entities: [{ type: 'bold', length: 3 }] })
+    expect(user.chat.toasts).toMatchObject([{ text: 'Buy <3' }])
   })
 })
