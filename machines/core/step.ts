@@ -89,6 +89,16 @@ export interface Part {
   state(wiring: Wiring): State
 }
 
+/** What a machine, such as a widget, can tell `step.call` of its output. It is on its config, under `OUTPUT`. */
+export interface OutputFacts<Output = unknown, Input = unknown> {
+  /** The output in words. Undefined for one that is no longer on offer. */
+  label(output: Output, input: Input): Text | undefined
+  /** Whether it could have given this. */
+  gives?(output: unknown): boolean
+}
+
+export const OUTPUT = Symbol.for('statechat.output')
+
 const PART = Symbol.for('statechat.step')
 
 declare const types: unique symbol

@@ -2,7 +2,7 @@ import { fmt, type Text } from 'statechat'
 import type { AnyStateMachine } from 'xstate'
 import { type Args, guard, withActions } from '../core/chart.ts'
 import { shown } from '../core/show.ts'
-import { compute, type Part, type Past, type Scope } from '../core/step.ts'
+import { compute, OUTPUT, type OutputFacts, type Part, type Past, type Scope } from '../core/step.ts'
 import { build, type Call, planOf } from '../flow/build.ts'
 import { answerOf, asFlow, type FlowContext } from '../flow/context.ts'
 import { draft, type Shaping } from '../flow/draft.ts'
@@ -27,13 +27,15 @@ export function callPart(machine: AnyStateMachine, options: Calling): Part {
     throw new TypeError('step.call was given no machine. Give a flow, a widget or any XState machine.')
   const plan = planOf(machine)
   if (plan) return plannedPart(plan, options, AS_IT_IS, machine)
+  const facts = (machine.config as { [OUTPUT]?: OutputFacts })[OUTPUT]
   return {
     kind: 'call',
     waits: true,
     exits: [],
     blank: true,
     label: options.label,
-    show: shown,
+    holds: facts?.gives,
+    show: (answer, scope) => facts?.label(answer, compute(options.input, scope)) ?? shown(answer),
     state: (wiring) => ({
       on: wiring.on,
       invoke: {

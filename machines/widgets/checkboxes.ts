@@ -1,6 +1,6 @@
 import { fmt, keyboard, type Text } from 'statechat'
 import { Frame, type Moment, notice, type View } from './frame/frame.ts'
-import { ITEM_RULES, type Items, labelled, type ValueIn } from './frame/items.ts'
+import { ITEM_RULES, type Items, isOffered, labelled, type ValueIn } from './frame/items.ts'
 import { given, rule } from './frame/options.ts'
 import { phrases } from './frame/phrases.ts'
 import type { FromInput, Widget, WidgetOptions } from './frame/types.ts'
@@ -79,15 +79,11 @@ export function checkboxes<const Given extends Items, Input = unknown>(
         },
       },
     },
-    endings: {
-      done: frame.ending((moment) => {
-        const items = ticked(moment)
-        const labels = items.map(({ label }) => label)
-        return {
-          output: items.map(({ value }) => value),
-          answer: items.length > 0 ? fmt.join(labels, ', ') : phrases.none,
-        }
-      }),
+    endings: { done: (moment) => ({ output: ticked(moment).map(({ value }) => value) }) },
+    label(state, input) {
+      const labels = ticked({ state, input }).map(({ label }) => label)
+      return labels.length > 0 ? fmt.join(labels, ', ') : phrases.none
     },
+    gives: (output) => Array.isArray(output) && output.every((value) => isOffered(options.items, value)),
   })
 }

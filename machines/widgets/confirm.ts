@@ -1,5 +1,4 @@
 import type { Text } from 'statechat'
-import type { AnyStateNodeConfig } from 'xstate'
 import { Frame } from './frame/frame.ts'
 import { given, rule } from './frame/options.ts'
 import { phrases } from './frame/phrases.ts'
@@ -23,8 +22,6 @@ export function confirm<Input = unknown>(id: string, options: ConfirmOptions<Inp
   const frame = new Frame<null, Input, boolean>('confirm', id, options, { yes: label, no: label, danger: rule.boolean })
   const labelOf = (agreed: boolean, input: Input): Text =>
     agreed ? (given(options.yes, input) ?? phrases.yes) : (given(options.no, input) ?? phrases.no)
-  const ending = (output: boolean): AnyStateNodeConfig =>
-    frame.ending(({ input }) => ({ output, answer: labelOf(output, input) }))
 
   return frame.machine({
     state: () => null,
@@ -42,6 +39,8 @@ export function confirm<Input = unknown>(id: string, options: ConfirmOptions<Inp
         on: { [frame.pressed('yes')]: 'confirmed', [frame.pressed('no')]: 'declined' },
       },
     },
-    endings: { confirmed: ending(true), declined: ending(false) },
+    endings: { confirmed: () => ({ output: true }), declined: () => ({ output: false }) },
+    label: labelOf,
+    gives: rule.boolean.fits,
   })
 }

@@ -79,11 +79,8 @@ export function counter<Input = unknown>(id: string, options: CounterOptions<Inp
         },
       },
     },
-    endings: {
-      done: frame.ending(({ state, input }) => {
-        const output = within(state, input)
-        return { output, answer: labelOf(output, input) }
-      }),
-    },
+    endings: { done: ({ state, input }) => ({ output: within(state, input) }) },
+    label: labelOf,
+    gives: rule.number.fits,
   })
 }

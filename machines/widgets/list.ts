@@ -125,8 +125,7 @@ export function list<Item, Input = unknown, Services = unknown>(
         })),
       },
     },
-    endings: {
-      done: frame.ending<Item>(({ value, input }) => ({ output: value, answer: options.label(value, input) })),
-    },
+    endings: { done: ({ value }) => ({ output: value }) },
+    label: options.label,
   })
 }

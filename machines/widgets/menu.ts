@@ -1,6 +1,6 @@
 import { type Button, button, keyboard, type Text } from 'statechat'
 import type { AnyStateNodeConfig } from 'xstate'
-import { Frame } from './frame/frame.ts'
+import { Frame, type Moment } from './frame/frame.ts'
 import { checkOptions, given, isName, isText, NAME_HINT, type Rules, rule } from './frame/options.ts'
 import { phrases } from './frame/phrases.ts'
 import type { FromInput, Widget, WidgetOptions } from './frame/types.ts'
@@ -131,16 +131,18 @@ export function menu<const Tree extends object, Input = unknown>(
   if (Object.keys(options.items).length === 0) throw new TypeError(`${frame.owner} has no items. Give at least one.`)
   addPage([], { label: options.text, items: options.items, columns: options.columns }, [])
 
-  const done = frame.ending(({ event, input }) => {
+  const done = ({ event, input }: Moment<null, Input>): { output: Choices<Tree>; text: Text } => {
     const place = event.type.slice(frame.pressed('choose.').length)
-    const { entry, page } = choices.get(place) as { entry: Entry<Input>; page: Entry<Input> }
-    return { output: place as Choices<Tree>, text: textOf(page, input), answer: given(entry.label, input) }
-  })
+    const { page } = choices.get(place) as { page: Entry<Input> }
+    return { output: place as Choices<Tree>, text: textOf(page, input) }
+  }
   return frame.machine({
     state: () => null,
     initial: options.start ? 'starting' : stateAt([]),
     states: options.start ? { starting: { always: [...starts, { target: stateAt([]) }] }, ...states } : states,
     // A menu of pages to read never ends by itself.
     endings: choices.size > 0 ? { done } : {},
+    label: (place, input) => given(choices.get(place)?.entry.label, input),
+    gives: (place) => choices.has(place as string),
   })
 }

@@ -124,15 +124,11 @@ export function progress<Value, Input = unknown, Services = unknown>(
       },
     },
     endings: {
-      done: frame.ending(({ event }) => ({
-        output: { status: 'done', value: event.output },
-        answer: phrases.finished,
-      })),
-      failed: frame.ending(({ event: { error } }) => ({
-        output: { status: 'failed', error: String(error?.message ?? error) },
-        answer: phrases.failed,
-      })),
-      ...(stoppable && { stopped: frame.ending(() => ({ output: { status: 'stopped' }, answer: phrases.stopped })) }),
+      done: ({ event }) => ({ output: { status: 'done', value: event.output } }),
+      failed: ({ event: { error } }) => ({ output: { status: 'failed', error: String(error?.message ?? error) } }),
+      ...(stoppable && { stopped: () => ({ output: { status: 'stopped' } }) }),
     },
+    label: ({ status }) => (status === 'done' ? phrases.finished : phrases[status]),
+    gives: (output) => 'status' in Object(output),
   })
 }

@@ -1,6 +1,6 @@
 import { fmt, keyboard, type Text } from 'statechat'
 import { Frame, type Moment, type View } from './frame/frame.ts'
-import { ITEM_RULES, type Items, labelled, VALUE_RULE, type ValueIn } from './frame/items.ts'
+import { ITEM_RULES, type Items, isOffered, labelled, VALUE_RULE, type ValueIn } from './frame/items.ts'
 import { given, rule } from './frame/options.ts'
 import { phrases } from './frame/phrases.ts'
 import type { FromInput, Widget, WidgetOptions } from './frame/types.ts'
@@ -30,7 +30,7 @@ export function radio<const Given extends Items, Input = unknown>(
     initial: rule.fromInput(VALUE_RULE),
   })
   // A deploy may have taken the chosen item away.
-  const labelOf = ({ state, input }: Moment<State, Input>): Text | undefined =>
+  const labelOf = ({ state, input }: Pick<Moment<State, Input>, 'state' | 'input'>): Text | undefined =>
     labelled(given(options.items, input)).find(({ value }) => value === state)?.label
   const view: View<State, Input> = (moment) => {
     const buttons = labelled(given(options.items, moment.input)).map(({ value, label }) =>
@@ -54,6 +54,8 @@ export function radio<const Given extends Items, Input = unknown>(
         },
       },
     },
-    endings: { done: frame.ending((moment) => ({ output: moment.state as Value, answer: labelOf(moment) ?? '' })) },
+    endings: { done: ({ state }) => ({ output: state as Value }) },
+    label: (state, input) => labelOf({ state, input }),
+    gives: (output) => isOffered(options.items, output),
   })
 }

@@ -46,6 +46,8 @@ export function toggle<Input = unknown>(id: string, options: ToggleOptions<Input
         },
       },
     },
-    endings: { done: frame.ending(({ state, input }) => ({ output: state, answer: labelOf(state, input) })) },
+    endings: { done: ({ state }) => ({ output: state }) },
+    label: labelOf,
+    gives: rule.boolean.fits,
   })
 }

@@ -198,6 +198,7 @@ describe('a missing answer is asked for', () => {
   test('from a widget, and from a task whose examples show that it gives one', async () => {
     const sure = step.call(widget.confirm('sure', { text: 'Sure?' }))
     await deploys(form({ a, b }), ['1'], form({ sure, a, b }), [['2', 'Sure?']])
+    await deploys(form({ a, b }), ['1'], form({ a: sure, b }), [['2', 'Sure?']])
     const id = step.run(() => 7, { examples: [1] })
     await deploys(form({ a, b }), ['1'], form({ id, a, b }), [['2', '{"a":"1","b":"2","id":7}']])
   })

@@ -1,5 +1,6 @@
 import { type Button, button, fmt, keyboard, type Replies, reply, send, type Text } from 'statechat'
 import { type AnyActorLogic, type AnyEventObject, type AnyStateNodeConfig, assign, createMachine } from 'xstate'
+import { OUTPUT, type OutputFacts } from '../../core/step.ts'
 import { COMMON_RULES, checkOptions, given, isName, NAME_HINT, type Rules } from './options.ts'
 import type { Rows, Widget, WidgetContext, WidgetOptions } from './types.ts'
 
@@ -35,18 +36,19 @@ export type Change<State> = { readonly state: State } | { readonly notice: Text 
 
 interface Ending<Output> {
   readonly output: Output
-  /** The output, in words. */
-  readonly answer: Text
   /** In place of the option `text`. */
   readonly text?: Text
 }
 
-interface Chart<State, Input> {
+/** What a final state makes of the step that led to it. */
+type End<State, Input, Output> = (moment: Moment<State, Input, Output>) => Ending<Output>
+
+interface Chart<State, Input, Output> extends OutputFacts<Output, Input> {
   readonly state: (input: Input) => State
   readonly initial: string
   /** Those that show the message. */
   readonly states: Readonly<Record<string, AnyStateNodeConfig>>
-  readonly endings: Readonly<Record<string, AnyStateNodeConfig>>
+  readonly endings: Readonly<Record<string, End<State, Input, Output>>>
   readonly on?: AnyStateNodeConfig['on']
   readonly actors?: Readonly<Record<string, AnyActorLogic>>
 }
@@ -131,12 +133,12 @@ export class Frame<State, Input, Output> {
   }
 
   /** A final state, which takes the keyboard away and leaves the answer in the message. */
-  ending<Value>(end: (moment: Moment<State, Input, Value>) => Ending<Output>): AnyStateNodeConfig {
-    const close = (moment: Moment<State, Input, Value>): Replies => {
+  #ending(end: End<State, Input, Output>, { label }: OutputFacts<Output, Input>): AnyStateNodeConfig {
+    const close = (moment: Moment<State, Input, Output>): Replies => {
       const { summary, text: prompt } = this.#options
       if (summary === false) return undefined
-      const { output, answer, text = given(prompt, moment.input) } = end(moment)
-      const body = summary?.(output, moment.input) ?? fmt.join([text, fmt.bold(answer)])
+      const { output, text = given(prompt, moment.input) } = end(moment)
+      const body = summary?.(output, moment.input) ?? fmt.join([text, fmt.bold(label(output, moment.input))])
       return send.edit(this.#message, body, { orSend: true })
     }
     return {
@@ -145,7 +147,7 @@ export class Frame<State, Input, Output> {
     }
   }
 
-  machine<Services = unknown>(chart: Chart<State, Input>): Widget<Output, Input, Services> {
+  machine<Services = unknown>(chart: Chart<State, Input, Output>): Widget<Output, Input, Services> {
     const readsInput = holdsFunction(this.#options)
     // With nothing to come from the input, options that contradict each other can be refused now.
     if (!readsInput) chart.state(undefined as Input)
@@ -153,8 +155,10 @@ export class Frame<State, Input, Output> {
       name,
       { ...state, meta: { ...state.meta, message: this.#message } },
     ])
+    const endings = Object.entries(chart.endings).map(([name, end]) => [name, this.#ending(end, chart)])
     const machine = createMachine(
       {
+        [OUTPUT]: { label: chart.label, gives: chart.gives },
         id: this.#id,
         context: ({ input }: { input: Input }) => {
           checkOptions(this.owner, this.#options, this.#rules, { input })
@@ -162,7 +166,7 @@ export class Frame<State, Input, Output> {
         },
         initial: chart.initial,
         on: chart.on,
-        states: { ...Object.fromEntries(states), ...chart.endings },
+        states: Object.fromEntries([...states, ...endings]),
         output: ({ context }: Args<State, Input, Output>) => context.output,
       } as AnyStateNodeConfig,
       { actors: chart.actors ?? {} },

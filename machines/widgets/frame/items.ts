@@ -1,5 +1,6 @@
 import type { Text } from 'statechat'
 import { isText, type Rule, rule } from './options.ts'
+import type { FromInput } from './types.ts'
 
 type ItemValue = string | number | boolean
 
@@ -27,6 +28,10 @@ export const labelled = <Given extends Items>(items: Given): Labelled<ValueIn<Gi
   Array.isArray(items)
     ? items.map((item) => (typeof item === 'object' ? item : { value: item, label: String(item) }))
     : Object.entries(items).map(([value, label]) => ({ value: value as ValueIn<Given>, label }))
+
+/** Whether the value is that of an item, as far as that is known with no input. */
+export const isOffered = (items: FromInput<Items, never>, value: unknown): boolean =>
+  typeof items === 'function' ? isValue(value) : labelled(items).some((item) => item.value === value)
 
 const isValue = (value: unknown): boolean => ['string', 'boolean'].includes(typeof value) || Number.isFinite(value)
 

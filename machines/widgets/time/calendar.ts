@@ -118,11 +118,8 @@ export function calendar<Input = unknown>(id: string, options: CalendarOptions<I
         years: page('years', zoomIn('months')),
       }),
     },
-    endings: {
-      done: frame.ending<string>(({ value, input }) => ({
-        output: value,
-        answer: dateLabel(Date.parse(value), sheetOf(input).locale, { dateStyle: 'full' }),
-      })),
-    },
+    endings: { done: ({ value }) => ({ output: value }) },
+    label: (day, input) => dateLabel(Date.parse(day), sheetOf(input).locale, { dateStyle: 'full' }),
+    gives: (output) => /^\d{4}-\d\d-\d\d$/.test(String(output)),
   })
 }

@@ -98,6 +98,8 @@ export function timePicker<Input = unknown>(id: string, options: TimePickerOptio
     },
     initial: fine ? 'hours' : 'times',
     states: fine ? inTwoSteps : inOneStep,
-    endings: { done: frame.ending<string>(({ value, input }) => ({ output: value, answer: labelOf(value, input) })) },
+    endings: { done: ({ value }) => ({ output: value }) },
+    label: labelOf,
+    gives: (output) => /^\d\d:\d\d$/.test(String(output)),
   })
 }

@@ -9,7 +9,7 @@ const letters = ({ offset, limit }) => ({ items: [...'abcdefg'].slice(offset, of
 const cases = [
   { kind: 'confirm', presses: ['Yes'], output: true, answer: 'Yes' },
   { kind: 'toggle', presses: ['⬜ Off', 'Done'], output: true, answer: 'On' },
-  { kind: 'radio', own: { items: ['S', 'M'] }, presses: ['⚪ M', 'Done'], output: 'M', answer: 'M' },
+  { kind: 'radio', own: { items: { s: 'S', m: 'M' } }, presses: ['⚪ M', 'Done'], output: 'm', answer: 'M' },
   { kind: 'checkboxes', own: { items: [1, 2, 3] }, presses: ['⬜ 3', '⬜ 1', 'Done'], output: [1, 3], answer: '1, 3' },
   { kind: 'counter', presses: ['+', '+', 'Done'], output: 2, answer: '2' },
   { kind: 'calendar', presses: ['›', '14'], output: '2030-02-14', answer: 'Thursday, February 14, 2030' },
@@ -42,6 +42,14 @@ describe.each(cases)('$kind', ({ kind, own, presses, output, answer }) => {
     expect(rows()).toEqual([])
     await user.says('/cancel')
     expect(user.chat.replies.at(-1)).toBe('Nothing to cancel.')
+  })
+
+  test('is shown in a review as it shows its answer, in a list too', async () => {
+    const steps = { one: step.call(make()), list: step.repeat(step.call(make()), { max: 1 }), check: step.review() }
+    const { user, press } = await runFlow(enumFlow('form', steps))
+    await user.says('/go')
+    await press(...presses, ...presses)
+    expect(user.chat.replies.at(-1)).toBe(`Is this right?\nOne: ${answer}\nList: ${answer}`)
   })
 
   test('gives its parent the output, across a restart before each press', async () => {
