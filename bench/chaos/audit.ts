@@ -38,3 +38,19 @@ export function audit(dialogues: readonly Dialogue[]): Findings {
   }
   return findings
 }
+
+export interface Purchase {
+  readonly payment: { readonly status: string }
+  /** The item of the run that must get its receipt, or `handler`. */
+  readonly taker: string
+}
+
+/** How many of a user's payments went astray. `replies` are `<charge> <taker>`, and `recorded` is the bot's own count. */
+export function auditPayments(purchases: readonly Purchase[], replies: readonly string[], recorded: number): number {
+  const wanted = purchases.filter(({ payment }) => payment.status === 'paid').map(({ taker }) => taker)
+  const got = [...new Set(replies)].map((reply) => reply.split(' ')[1])
+  const misplaced = Array.from({ length: Math.max(wanted.length, got.length) }).filter(
+    (_, at) => wanted[at] !== got[at],
+  ).length
+  return Math.max(misplaced, recorded === wanted.length ? 0 : 1)
+}

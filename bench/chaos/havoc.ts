@@ -9,6 +9,10 @@ const GAP_MS = 1500
 const SPARES = 3
 const MOST_DEATHS = 5
 
+/** What a worker prints before it blocks its event loop, and for how long it does: past a lease, within a turn's time. */
+export const BLOCKING = 'The handler blocks'
+export const BLOCK_MS = 8000
+
 export type Blows = Record<'kills' | 'freezes' | 'restarts', number>
 
 /** Keeps a number of workers running, and strikes them and their Redis. */
@@ -20,6 +24,8 @@ export class Havoc {
   /** Running, and not frozen. */
   readonly #targets = new Set<BotProcess>()
   readonly #spares: BotProcess[] = []
+  /** Four kills in one turn make a dead letter by design, and so long a turn would get them. */
+  readonly #sparedUntil = new WeakMap<BotProcess, number>()
   readonly #start: () => BotProcess
 
   constructor(start: () => BotProcess) {
@@ -30,6 +36,9 @@ export class Havoc {
     while (this.#spares.length <= SPARES) this.#spares.push(this.#start())
     const worker = this.#spares.shift() as BotProcess
     worker.write('Start.')
+    worker.onOutput = (text) => {
+      if (text.includes(BLOCKING)) this.#sparedUntil.set(worker, Date.now() + BLOCK_MS + GAP_MS)
+    }
     this.#all.add(worker)
     void worker.exited.then(({ code, signal }) => {
       if (!this.#all.delete(worker)) return
@@ -45,17 +54,23 @@ export class Havoc {
   }
 
   /** Spreads the blows evenly over one another. They overlap: a kill can fall in a freeze or in an outage. */
-  async wreak(wanted: Blows, redis: RedisServer, random: () => number, deadline: AbortSignal): Promise<void> {
+  async wreak(
+    wanted: Blows & { readonly gap: number },
+    redis: RedisServer,
+    random: () => number,
+    deadline: AbortSignal,
+  ): Promise<void> {
     const { dealt } = this
     const repeat = async (kind: keyof Blows, blow: () => Promise<unknown>): Promise<void> => {
       while (dealt[kind] < wanted[kind] && !deadline.aborted && this.deaths.length < MOST_DEATHS) {
-        await pause(GAP_MS * (0.5 + random()))
+        await pause(wanted.gap * (0.5 + random()))
         const isDue = kind === 'kills' || dealt.kills >= (dealt[kind] * wanted.kills) / wanted[kind]
         if (isDue && (await blow()) !== false) dealt[kind]++
       }
     }
     const toWorker = (blow: (worker: BotProcess) => Promise<void>) => async (): Promise<unknown> => {
-      const worker = [...this.#targets][Math.floor(random() * this.#targets.size)]
+      const targets = [...this.#targets].filter((target) => (this.#sparedUntil.get(target) ?? 0) < Date.now())
+      const worker = targets[Math.floor(random() * targets.length)]
       return worker !== undefined && this.#targets.delete(worker) && blow(worker)
     }
     const kill = toWorker(async (worker) => {

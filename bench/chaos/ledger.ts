@@ -1,7 +1,13 @@
-import { type ChatEvent, reply, task } from 'statechat'
+import { type ChatEvent, reply, stored, task } from 'statechat'
 import { assign, raise, setup } from 'xstate'
+import { z } from 'zod'
 
-/** Writes down each number that it is sent. One that ends in 0 goes through a task, and one in 5 also sets a timer. */
+export const total = stored.bot('total', z.number().default(0))
+
+/**
+ * Writes down each number that it is sent. One that ends in 0 goes through a task, one in 3 adds to the bot's total, and
+ * one in 5 sets a timer.
+ */
 export const ledger = setup({
   types: {
     context: {} as { entries: string[]; working: string },
@@ -40,6 +46,11 @@ export const ledger = setup({
               { type: 'write', params: ({ event }) => event.text },
               raise(({ event }) => ({ type: 'ring', text: event.text }), { delay: 1500 }),
             ],
+            target: 'written',
+          },
+          {
+            guard: ({ event }) => event.text.endsWith('3'),
+            actions: [{ type: 'write', params: ({ event }) => event.text }, total.action((count) => count + 1)],
             target: 'written',
           },
           { actions: { type: 'write', params: ({ event }) => event.text }, target: 'written' },

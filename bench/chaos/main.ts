@@ -6,8 +6,8 @@ import { type ChaosOptions, chaos } from './chaos.ts'
 import { takeover } from './takeover.ts'
 
 const DEFAULTS: ChaosOptions = {
-  ...{ workers: 3, chats: 1000, kills: 100, freezes: 20, restarts: 8 },
-  ...{ rate: 200, minutes: 15, seed: 1 },
+  ...{ workers: 4, chats: 1000, kills: 100, freezes: 20, restarts: 8 },
+  ...{ gap: 1500, rate: 200, minutes: 15, seed: 1 },
 }
 const MAY_BE_ZERO = ['kills', 'freezes', 'restarts', 'seed']
 const MOST = { workers: 16, chats: 100_000, rate: 10_000, minutes: 600 } as Record<string, number>

@@ -5,6 +5,7 @@ import { BotProcess } from '../../test/support/process.ts'
 import { startRedis } from '../../test/support/redis.ts'
 
 const PROMISED_MS = 10_000
+const PROMISED_AFTER_KILL_MS = 3000
 const ROUNDS = 3
 const TASK_MS = 1000
 
@@ -30,7 +31,10 @@ export async function takeover(folder: string): Promise<boolean> {
     `Milliseconds from the blow to the reply, the worst of ${ROUNDS}. The task's own ${TASK_MS} are included.`,
   )
   console.table(worst)
-  return Object.values(worst).every((times) => Math.max(...Object.values(times)) <= PROMISED_MS)
+  return Object.entries(worst).every(([name, { task = 0, ...others }]) => {
+    const promised = name === 'kill -9, Redis, a standby' ? PROMISED_AFTER_KILL_MS : PROMISED_MS
+    return Math.max(task - TASK_MS, ...Object.values(others)) <= promised
+  })
 }
 
 async function measure(name: keyof typeof BLOWS, round: number, folder: string): Promise<Times> {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { audit } from '../../bench/chaos/audit.ts'
+import { audit, auditPayments } from '../../bench/chaos/audit.ts'
 
 const CLEAN = { lost: 0, twice: 0, outOfOrder: 0, repeated: 0, repeatedLate: 0 }
 
@@ -16,4 +16,18 @@ test.each([
     ...CLEAN,
     ...findings,
   })
+})
+
+test.each([
+  ['all is well', ['c1 handler', 'c1 handler', 'c3 gold'], 2, 0],
+  ['a receipt went to the wrong run', ['c1 gold', 'c3 gold'], 2, 1],
+  ['a receipt was lost', ['c1 handler'], 1, 1],
+  ['a receipt was applied twice', ['c1 handler', 'c3 gold'], 3, 1],
+])('of payments, the chaos run can tell that %s', (_name, replies, recorded, astray) => {
+  const purchases = [
+    ['paid', 'handler'],
+    ['expired', 'tin'],
+    ['paid', 'gold'],
+  ].map(([status, taker]) => ({ payment: { status }, taker }))
+  expect(auditPayments(purchases, replies, recorded)).toBe(astray)
 })

@@ -2,6 +2,8 @@ export interface Services {
   charge(idempotencyKey: string, cents: number): Promise<void>
   /** Slow work that the bot knows nothing of. */
   work(ms: number): Promise<void>
+  /** Blocks the event loop. */
+  block(ms: number): Promise<void>
   /** Kills the worker, as running out of memory would. */
   die(): Promise<void>
 }

@@ -104,8 +104,27 @@ const diary = defineFlow(
   { scope: 'user' },
 )
 
+const buy = chat.createMachine({
+  id: 'buy',
+  context: ({ input }) => ({ item: input.args }),
+  entry: reply(
+    send.invoice({
+      title: 'Item',
+      description: 'An item',
+      payload: 'item',
+      currency: 'XTR',
+      prices: [{ label: 'Item', amount: 5 }],
+    }),
+  ),
+  on: {
+    pre_checkout_query: { actions: reply(send.answerPreCheckout()) },
+    successful_payment: { actions: reply(({ context }) => `Delivered: ${context.item}`) },
+  },
+})
+
 const count = z.number().default(0)
 const [karma, total] = [stored.user('karma', count), stored.bot('total', count)]
+const subscriber = stored.bot('subscriber', count)
 const more = (value: number): number => value + 1
 
 export function createSimulatedBot(): Bot<Services> {
@@ -130,11 +149,45 @@ export function createSimulatedBot(): Bot<Services> {
     await services.work(ms)
     return 'At last.'
   })
+  bot.command('block', async ({ services }) => {
+    await services.block(10_000)
+    return 'Rendered.'
+  })
+  bot.command('count', async (ctx) => {
+    await total.update(ctx, more)
+    // Longer than the others wait in memory.
+    await ctx.services.work(1500)
+    return 'Counted.'
+  })
+  // It needs both locks, so neither can have been left held.
+  bot.command('alive', async (ctx) => {
+    for (const data of [total, karma]) await data.get(ctx, { lock: true })
+    return 'Alive.'
+  })
+  bot.command('buy', buy)
+  bot.on('pre_checkout_query', () => send.answerPreCheckout())
+  bot.on('message:successful_payment', async (ctx) => `Credited: ${await karma.update(ctx, more)}`)
+  bot.command('spam', { args: z.tuple([z.coerce.number()]) }, ({ args: [to], msg }) => [
+    send.call('forwardMessage', { from_chat_id: msg.chat.id, message_id: msg.message_id }, { to }),
+    send.delete(msg.message_id),
+    'Removed.',
+  ])
   bot.command('poison', ({ services }) => services.die())
   bot.fallback(['text'], ({ msg }) => `Unknown: ${msg?.text}`)
   bot.onError(() => 'Something went wrong.')
   return bot
 }
+
+/** Its job says how often it has run. */
+export const createJobBot = (): Bot<Services> =>
+  createSimulatedBot()
+    .command('subscribe', async (ctx) => {
+      await subscriber.set(ctx, ctx.chat.id)
+      return 'Subscribed.'
+    })
+    .schedule('digest', { every: '1h' }, async (ctx) =>
+      send.text(`Digest ${await total.update(ctx, more)}`, { to: await subscriber.get(ctx) }),
+    )
 
 /** A flow across chats adds a step to every turn, so only its own scenario has one. */
 export const createDiaryBot = (): Bot<Services> => createSimulatedBot().command('diary', diary)

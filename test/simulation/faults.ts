@@ -15,6 +15,8 @@ export const FAULT_KINDS = [
   'stop',
   /** Telegram answers the next two messages with 429. */
   'flood',
+  /** The worker's wall clock leaps by a minute, ahead or back. */
+  'skew',
 ] as const
 
 export interface Fault {

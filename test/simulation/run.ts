@@ -7,6 +7,7 @@ import type { Scenario } from './scenarios.ts'
 import { type Plan, World } from './world.ts'
 
 const BAR = '|'
+const ALIVE = 'Alive.'
 
 export interface Stage {
   readonly world: World
@@ -24,11 +25,12 @@ export async function run(scenario: Scenario, plan: Plan): Promise<readonly Step
   try {
     const transcripts = await play(scenario, world)
     const repeats = world.strikes.filter(excusesRepeat)
+    const stalls = scenario.stalls ? 2 : 0
     // A message that a frozen worker had begun to send arrives when it wakes.
-    const late = repeats.filter(({ kind }) => kind === 'freeze').length
+    const late = repeats.filter(({ kind }) => kind === 'freeze').length + stalls
     for (const [chat, expected] of Object.entries(scenario.transcripts)) {
       const wanted = expected.split(/ \/ | ?(\|) ?/).filter(Boolean)
-      expect(withoutRepeats(transcripts.get(chat) ?? [], wanted, repeats.length, late), chat).toEqual(wanted)
+      expect(withoutRepeats(transcripts.get(chat) ?? [], wanted, repeats.length + stalls, late), chat).toEqual(wanted)
     }
     const letters = (await world.deadLetters()).map(({ kind }) => kind)
     expect(letters, 'dead letters').toEqual(scenario.deadLetters ?? [])
@@ -53,9 +55,11 @@ async function play(scenario: Scenario, world: World): Promise<Map<string, strin
   const { emulator } = world
   const people = { ann: emulator.user(), bob: emulator.user(), group: emulator.group({ type: 'group' }) }
   const transcripts = new Map(Object.keys(people).map((name) => [name, [] as string[]]))
+  const alive = new Set<number>()
   emulator.subscribe((change) => {
-    if ((change.type !== 'message' && change.type !== 'edit') || !change.byBot) return
+    if ((change.type !== 'message' && change.type !== 'edit') || !change.byBot || change.message.invoice) return
     const { chat, text = '' } = change.message
+    if (text === ALIVE) return void alive.add(chat.id)
     transcripts.get(chat.id < 0 ? 'group' : chat.id === people.ann.id ? 'ann' : 'bob')?.push(text)
   })
   await scenario.play({
@@ -78,6 +82,11 @@ async function play(scenario: Scenario, world: World): Promise<Map<string, strin
   await world.until(() => world.time.now >= back() && world.workers.every(({ state }) => state !== 'frozen'))
   await world.pass(world.strikes.length > 0 ? 1500 : 0)
   await world.settle()
+  world.endFaults()
+  const speakers = [people.ann, people.bob, people.group.member(people.bob)]
+  for (const speaker of speakers) speaker.says('/alive')
+  await world.settle()
+  expect(alive.size, 'chats that still answer').toBe(speakers.length)
   return transcripts
 }
 

@@ -1,6 +1,8 @@
 import type { Bot } from 'statechat'
+import { expect } from 'vitest'
 import type { Services } from './bank.ts'
-import { createDiaryBot } from './bot.ts'
+import { createDiaryBot, createJobBot } from './bot.ts'
+import { excusesRepeat } from './faults.ts'
 import type { Stage } from './run.ts'
 
 export interface Scenario {
@@ -10,6 +12,8 @@ export interface Scenario {
   readonly transcripts: Readonly<Record<string, string>>
   readonly deadLetters?: readonly string[]
   readonly charges?: number
+  /** Its own code freezes a worker, with the repeat that a freeze may bring. */
+  readonly stalls?: true
   play(stage: Stage): Promise<void>
 }
 
@@ -129,6 +133,85 @@ export const SCENARIOS: readonly Scenario[] = [
       say(member, 'd')
       await settle()
       await settle('65m')
+    },
+  },
+  {
+    name: 'bot data that every chat waits for',
+    transcripts: { ann: 'Counted. / Counted. | Karma: 0 of 4 |', bob: 'Counted. | |', group: 'Counted. | |' },
+    async play({ ann, bob, group, say, settle }) {
+      say(ann, '/count', '/count')
+      say(bob, '/count')
+      say(group.member(ann), '/count')
+      await settle()
+      say(ann, '/karma')
+      await settle()
+    },
+  },
+  {
+    name: 'erasing a chat that others wait for',
+    transcripts: { bob: 'Counted. | |' },
+    async play({ ann, bob, say, settle, world }) {
+      say(ann, '/count')
+      await world.pass(1)
+      say(bob, '/count')
+      await world.pass(1)
+      world.fromOutside((bot) => bot.chats.erase(ann.id))
+      await settle()
+      await settle()
+    },
+  },
+  {
+    name: 'the receipts of two invoices with one payload',
+    transcripts: { ann: '| | Credited: 1 / Delivered: gold |' },
+    async play({ ann, say, settle, world }) {
+      const payloads = []
+      for (const item of ['tin', 'gold']) {
+        say(ann, `/buy ${item}`)
+        await settle()
+        payloads.push(world.emulator.calls.findLast(({ method }) => method === 'sendInvoice')?.payload.payload)
+      }
+      // A query has ten seconds, which a fault would use up. The receipts are what must not go astray.
+      for (const invoice_payload of payloads) {
+        const successful_payment = { currency: 'XTR', total_amount: 5, invoice_payload }
+        world.emulator.push({
+          message: { message_id: 99, date: 1, chat: ann.chat.info, from: ann.info, successful_payment },
+        })
+      }
+      await settle()
+    },
+  },
+  {
+    name: 'a forward to another chat, and then a deletion',
+    transcripts: { ann: 'Removed. |' },
+    async play({ ann, bob, say, settle, world }) {
+      say(bob, 'hello')
+      say(ann, `/spam ${bob.id}`)
+      await settle()
+      expect(bob.chat.messages.map(({ text }) => text)).toContain(`/spam ${bob.id}`)
+      expect(ann.chat.messages.filter(({ text }) => text !== 'Removed.')).toEqual([])
+      // A repeat of either call finds the message gone.
+      if (world.strikes.some(excusesRepeat)) await world.forgiveLetters(/not found/)
+    },
+  },
+  {
+    name: 'a job',
+    createBot: createJobBot,
+    transcripts: { ann: 'Subscribed. | Digest 1 | Digest 2 |' },
+    async play({ ann, say, settle }) {
+      say(ann, '/subscribe')
+      await settle()
+      await settle('65m')
+      await settle('1h')
+    },
+  },
+  {
+    name: 'a handler that blocks the event loop',
+    stalls: true,
+    transcripts: { ann: 'Rendered. / Unknown: after |', bob: 'Unknown: beside |' },
+    async play({ ann, bob, say, settle }) {
+      say(ann, '/block', 'after')
+      say(bob, 'beside')
+      await settle()
     },
   },
   ...(['old', 'new'] as const).map(

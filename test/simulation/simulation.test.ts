@@ -10,7 +10,9 @@ const numRuns = Number(process.env.RUNS ?? (long ? 300 : 6))
 const timeout = long ? 0 : undefined
 
 const SINGLE_FAULTS = FAULT_KINDS.flatMap((kind) => {
-  const sides: Fault['when'][] = ['redelivery', 'stop', 'flood'].includes(kind) ? ['after'] : ['before', 'after']
+  const sides: Fault['when'][] = ['redelivery', 'stop', 'flood', 'skew'].includes(kind)
+    ? ['after']
+    : ['before', 'after']
   return sides.map((when) => ({ kind, when }))
 })
 

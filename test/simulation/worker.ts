@@ -5,6 +5,7 @@ import { INTERNALS } from '../../src/bot/internals.ts'
 import type { Launch } from '../../src/bot/launch.ts'
 import { type Clock, sleep } from '../../src/clock.ts'
 import type { Observer } from '../../src/observe/reports.ts'
+import { OPEN } from '../../src/store/contract.ts'
 import type { Transport } from '../../src/telegram/transport.ts'
 import type { Bank, Services } from './bank.ts'
 import type { Fault, Step } from './faults.ts'
@@ -38,16 +39,25 @@ export class SimulatedWorker {
   state: 'running' | 'frozen' | 'dead' = 'running'
   leaving = false
   cutOffUntil = 0
+  /** How far its wall clock is from the store's. */
+  skewMs: number
   readonly #world: Surroundings
   readonly #clock: Clock
   readonly #launch: Launch
   #asleep: (() => void)[] = []
 
-  constructor(world: Surroundings, bot: Bot<Services>) {
+  constructor(world: Surroundings, bot: Bot<Services>, skewMs = 0) {
     const { emulator, store, bank, observer, time } = world
     this.bot = bot
     this.#world = world
-    this.#clock = time.clockFor(() => this.state === 'running')
+    this.skewMs = skewMs
+    const { now, after } = time.clockFor(() => this.state === 'running')
+    this.#clock = { now: () => now() + this.skewMs, monotonic: now, after }
+    // The store stands for a server, with a time of its own.
+    const server: Store = {
+      kind: 'redis',
+      [OPEN]: async (settings) => ({ ...(await store[OPEN](settings)), time: async () => now() }),
+    }
     const services: Services = {
       charge: async (key, cents) => {
         await this.#step('bank', 'bank.charge', async () => bank.charge(key, cents))
@@ -55,16 +65,21 @@ export class SimulatedWorker {
         await this.#awake()
       },
       work: (ms) => sleep(this.#clock, ms),
+      block: (ms) => {
+        this.freeze(ms)
+        return this.#awake()
+      },
       die: async () => world.crash([this]),
     }
     this.#launch = bot[INTERNALS].launch({
       clock: this.#clock,
+      followsStoreTime: true,
       observers: [observer],
       transport: { fetch: (url, request) => this.#fetch(url, request), close: async () => {} },
       settings: {
         ...{ token: emulator.token, apiRoot: 'http://emulator.invalid', services, log: SILENT },
         shutdown: { ...bot[INTERNALS].settings.shutdown, onSignals: false },
-        store: faultyStore(store, {
+        store: faultyStore(server, {
           step: (label, operation) => this.#step('store', label, operation),
           notify: (news) => (this.state === 'running' ? news() : void this.#asleep.push(news)),
         }),

@@ -16,6 +16,8 @@ import { SimulatedWorker, type Surroundings } from './worker.ts'
 const LONG_FAULT_MS = 12_000
 /** Back-offs and retries are work under way. A scenario's own timers lie further off. */
 const SOON_MS = 60_000
+/** No two workers' clocks agree. */
+const SKEWS_MS = [0, 15_000, -40_000]
 const PATIENCE_MS = 300_000
 
 export interface Plan {
@@ -46,6 +48,7 @@ export class World implements Surroundings {
   readonly #plan: Plan
   #latencies = 0
   #errands = 0
+  #calm = false
 
   private constructor(createBot: () => Bot<Services>, plan: Plan) {
     this.#createBot = createBot
@@ -63,7 +66,8 @@ export class World implements Surroundings {
   }
 
   addWorker(): void {
-    this.workers.push(new SimulatedWorker(this, this.#createBot()))
+    const skewMs = SKEWS_MS[this.workers.length % SKEWS_MS.length]
+    this.workers.push(new SimulatedWorker(this, this.#createBot(), skewMs))
   }
 
   /** Kills a worker, or all of them, and starts as many new ones. */
@@ -79,7 +83,13 @@ export class World implements Surroundings {
     return latencies[this.#latencies++ % latencies.length] ?? 0
   }
 
+  /** Later steps are not counted, and no fault strikes them. */
+  endFaults(): void {
+    this.#calm = true
+  }
+
   begin(step: Step): readonly Fault[] {
+    if (this.#calm) return []
     const number = this.steps.push(step) - 1
     return this.#plan.faults?.filter((fault) => fault.step === number) ?? []
   }
@@ -92,6 +102,7 @@ export class World implements Surroundings {
     if (kind === 'freeze') worker.freeze(LONG_FAULT_MS)
     if (kind === 'outage') this.storeAwayUntil = this.time.now + LONG_FAULT_MS + (fault.step % 7) * 130
     if (kind === 'partition') worker.cutOffUntil = this.time.now + LONG_FAULT_MS
+    if (kind === 'skew') worker.skewMs += fault.step % 2 ? 60_000 : -60_000
     if (kind === 'flood') this.emulator.fault({ method: 'sendMessage', retryAfter: 2, times: 2 })
     if (kind === 'redelivery') for (const update of this.polled.values()) this.emulator.updates.redeliver(update)
     if (kind === 'stop' && !worker.leaving && worker.state !== 'dead') {
@@ -156,6 +167,11 @@ export class World implements Surroundings {
     const letters: StoredLetter[] = []
     for await (const letter of this.inside.deadLetters.list()) letters.push(unseal(letter))
     return letters
+  }
+
+  async forgiveLetters(message: RegExp): Promise<void> {
+    for (const { id, error } of await this.deadLetters())
+      if (message.test(error.message)) await this.inside.deadLetters.remove(id)
   }
 
   async close(): Promise<void> {

@@ -16,6 +16,7 @@ process.once('exit', () => {
 export class BotProcess {
   /** Standard output and standard error. */
   output = ''
+  onOutput: (text: string) => void = () => {}
   readonly exited: Promise<{ code: number | null; signal: NodeJS.Signals | null }>
   readonly #child: ChildProcess
   readonly #news = new EventEmitter().setMaxListeners(0)
@@ -30,6 +31,7 @@ export class BotProcess {
     for (const stream of [child.stdout, child.stderr]) {
       stream.setEncoding('utf8').on('data', (text: string) => {
         this.output = (this.output + text).slice(-KEPT_CHARACTERS)
+        this.onOutput(text)
         this.#news.emit('news')
       })
     }
