@@ -45,13 +45,25 @@ export function addressOf(update: Update): Address | undefined {
   const chatId = idOf(message.chat) ?? userId
   if (chatId === undefined) return undefined
   const address: { -readonly [Field in keyof Address]: Address[Field] } = { chatId, userId: userId ?? chatId }
-  // Outside a topic, `message_thread_id` is only the root of a reply thread.
-  if (message.is_topic_message) address.topicId = idOf({ id: message.message_thread_id })
+  // Outside a topic, `message_thread_id` is only the root of a reply thread. A draft is never in one.
+  if (message.is_topic_message || (update.stopped_message_generation && message.message_thread_id))
+    address.topicId = idOf({ id: message.message_thread_id })
   if (message.direct_messages_topic)
     address.directMessagesTopicId = idOf({ id: message.direct_messages_topic.topic_id })
   if (typeof message.business_connection_id === 'string') address.businessConnectionId = message.business_connection_id
   return address
 }
+
+/** The kinds that belong to a chat, and do not say in which of its topics. */
+export const TOPICLESS_KINDS: readonly string[] = [
+  ...['message_reaction', 'message_reaction_count', 'chat_member', 'my_chat_member', 'chat_join_request'],
+  ...['chat_boost', 'removed_chat_boost', 'chosen_inline_result'],
+]
+
+/** Whether its address has no topic only because Telegram left it out, as it does from a message that is too old. */
+export const isTopicless = (update: Update): boolean =>
+  !update.message &&
+  (update.callback_query ? !update.callback_query.message?.date : TOPICLESS_KINDS.includes(kindOf(update) ?? ''))
 
 /** Which mailbox an update goes to. The same update always goes to the same one, where its duplicates are caught. */
 export function locate(update: Update): Location {

@@ -9,6 +9,7 @@ export const phrases = definePhrases('statechat', {
   describeCancel: 'Cancel what you are doing',
   describeHelp: 'List the commands',
   usage: 'Usage: { $usage }',
+  latePart: 'Part of what you sent came too late, and is not in your answer.',
   notAllowed: 'You are not allowed to do that.',
   tooFast: 'Too fast. Try again in { $seconds } s.',
   busy: 'Busy. Try again in a moment.',

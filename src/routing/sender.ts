@@ -1,5 +1,5 @@
 import type { Context } from 'grammy'
-import type { Chat, User } from 'grammy/types'
+import type { Chat, Message, Update, User } from 'grammy/types'
 
 /** Anything that has the update and, where there is one, its event. */
 export type Received = Context & { readonly event: object | undefined }
@@ -17,3 +17,17 @@ export function personOf(ctx: Received): User | undefined {
 }
 
 export const senderOf = (ctx: Received): User | Chat | undefined => actingChatOf(ctx) ?? personOf(ctx)
+
+/** The message, if it goes from a business account to its customer. Such a chat has the customer's id. */
+export function outgoingIn(update: Update): Message | undefined {
+  const message = update.business_message ?? update.edited_business_message
+  return message && (message.sender_business_bot || (message.from && message.from.id !== message.chat?.id))
+    ? message
+    : undefined
+}
+
+/** Whether the owner of a business wrote it by hand: it is no bot's, and no greeting or away message. */
+export function isByBusinessOwner(update: Update): boolean {
+  const message = outgoingIn(update)
+  return message !== undefined && !message.sender_business_bot && !message.is_from_offline
+}

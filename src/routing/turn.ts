@@ -68,6 +68,8 @@ export interface Turn {
   passage?: object
   /** Set by routing when no conversation or handler ran: it went to the fallbacks, or an aspect stopped it. */
   unhandled: 'unmatched' | 'stopped' | undefined
+  /** The update is no request to the bot: the author's handlers see it, and no flow entry, built-in or fallback. */
+  readonly handlersOnly: boolean
   /** Called when no handler took the update, before the fallbacks. True when a conversation has taken it after all. */
   readonly lastOffer: (() => Promise<boolean> | boolean) | undefined
   /** The flow that the turn last sent an event to or started. */
@@ -94,6 +96,8 @@ export interface Turn {
 
 /** What the runtime asks of routing. */
 export interface Routes {
+  readonly commandsInCaptions: boolean
+  readonly maxUpdateAgeMs: number | undefined
   /**
    * Takes an update through middleware, the active conversation, handlers and fallbacks. The runtime has already dealt
    * with outdated and forged buttons, and afterwards answers a press that nothing else answered.
@@ -110,4 +114,6 @@ export interface Routes {
   chooseLocale(turn: Turn): Promise<void>
   /** Whether a handler is registered for buttons of this name. Such buttons work outside any conversation. */
   hasButton(name: string): boolean
+  /** Whether a handler names this kind of update. */
+  hasKind(kind: string): boolean
 }

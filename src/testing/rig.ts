@@ -1,3 +1,4 @@
+import type { Update } from 'grammy/types'
 import type { Address } from '../address.ts'
 import type { Bot } from '../bot/bot.ts'
 import { allowedUpdatesOf } from '../bot/intake.ts'
@@ -10,6 +11,7 @@ import type { Store } from '../store/contract.ts'
 import { sqliteStore } from '../store/sqlite/index.ts'
 import type { Transport } from '../telegram/transport.ts'
 import { createEmulator, type EmulatedPerson, type Emulator, type EmulatorOptions } from './emulator/index.ts'
+import { forget, isLongText, stopWaitingFor } from './long-texts.ts'
 import { type TaskStandIn, TaskStandIns } from './task-stand-ins.ts'
 import { VirtualClock } from './virtual-clock.ts'
 
@@ -24,6 +26,8 @@ export interface RigOptions {
   readonly emulator?: Omit<EmulatorOptions, 'clock'> | undefined
   readonly log?: string | Logger | undefined
   readonly observers?: readonly Observer[] | undefined
+  /** Whether a long text may be the start of a paste. In a generated test, each is all that its sender wrote. */
+  readonly pastes?: boolean
 }
 
 /** A bot's own services, with these in place of those of the same names. */
@@ -50,6 +54,8 @@ export class Rig {
   readonly #store: Store
   #launch: Launch | undefined
   #stopping: Promise<void> | undefined
+  /** The long texts that have come since the clock last moved: those not yet answered, and the others. */
+  #longTexts = { at: 0, waiting: [] as Update[], answered: [] as Update[] }
 
   constructor(bot: Bot, options: RigOptions, standInFor: (task: string) => TaskStandIn | undefined) {
     this.bot = bot
@@ -68,10 +74,37 @@ export class Rig {
       if (this.#stopping) throw new Error('This test bot has been stopped. Create another.')
       const launch = this.#launch
       const updates = launch?.state === 'running' ? this.emulator.updates.take() : []
-      if (updates.length > 0) await launch?.station.receive(updates, 'bury')
+      if (updates.length > 0) await this.#receive(updates)
       await launch?.station.runtime?.worker.activity.idle()
       const isWaiting = launch?.state === 'running' && this.emulator.updates.pending.length > 0
       if (!isWaiting && !this.clock.step()) return
+    }
+  }
+
+  /** Settles, with no wait for the rest of the long texts that have just come. */
+  readonly settleAction = async (): Promise<void> => {
+    await this.settle()
+    const { at, waiting, answered } = this.#longTexts
+    if (waiting.length === 0 || at !== this.clock.now()) return
+    const texts = waiting.splice(0)
+    answered.push(...texts)
+    await stopWaitingFor(await this.office(), texts)
+    await this.settle()
+  }
+
+  async #receive(updates: readonly Update[]): Promise<void> {
+    const { station } = this.#launch as Launch
+    const now = this.clock.now()
+    if (this.#longTexts.at !== now) this.#longTexts = { at: now, waiting: [], answered: [] }
+    const { waiting, answered } = this.#longTexts
+    if (answered.length > 0) await forget(await this.office(), answered.splice(0))
+    if (this.#options.pastes || !updates.some(isLongText)) {
+      waiting.push(...updates.filter(isLongText))
+      return void (await station.receive(updates, 'bury'))
+    }
+    for (const update of updates) {
+      await station.receive([update], 'bury')
+      if (isLongText(update)) for (const tell of [stopWaitingFor, forget]) await tell(await this.office(), [update])
     }
   }
 
@@ -95,7 +128,7 @@ export class Rig {
     this.#launch = launch
     // As in production, what was sent while the bot was down is taken in before any overdue timer fires.
     const backlog = emulator.updates.take()
-    if (backlog.length > 0) await launch.station.receive(backlog, 'bury')
+    if (backlog.length > 0) await this.#receive(backlog)
     await launch.start()
     // The bot gets only the kinds of update that it asks for.
     emulator.updates.allow(allowedUpdatesOf(launch.station, internals.routes()))

@@ -28,7 +28,7 @@ type Settled<Result> = [Result] extends [EmulatedPerson]
   : Promise<[Result] extends [Handle] ? Settling<Result> : Result>
 
 export interface Stage {
-  settle(): Promise<void>
+  settle(action: PropertyKey): Promise<void>
   about(person: EmulatedPerson): PersonInTest
 }
 
@@ -50,7 +50,7 @@ export function settling<Actor extends object>(actor: Actor, stage: Stage): Sett
         return (...args: unknown[]) => wrap(member.apply(target, args))
       return async (...args: unknown[]) => {
         const result: unknown = member.apply(target, args)
-        await stage.settle()
+        await stage.settle(key)
         return wrap(result)
       }
     },

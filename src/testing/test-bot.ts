@@ -79,8 +79,8 @@ export async function createTestBot<Services>(
 ): Promise<TestBot> {
   checkKeys('createTestBot()', options, ['services', 'tasks', 'store', 'now', 'emulator', 'log', 'observers'])
   const standIns = new Map(checkedTasks(bot, options.tasks))
-  const rig = new Rig(bot, options, (task) => standIns.get(task))
-  const { emulator, errors, settle } = rig
+  const rig = new Rig(bot, { ...options, pastes: true }, (task) => standIns.get(task))
+  const { emulator, errors, settleAction: settle } = rig
   const stage = stageOf(rig)
   await rig.start()
   return {
@@ -126,5 +126,5 @@ function stageOf(rig: Rig): Stage {
       }),
     conversation: () => conversationsOf(rig.office).get(addressOf(person)),
   })
-  return { settle: rig.settle, about }
+  return { settle: (action) => (action === 'pastes' ? rig.settle() : rig.settleAction()), about }
 }

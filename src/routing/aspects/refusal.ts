@@ -45,7 +45,7 @@ export function stateKey(ctx: HandlerContext, key: string, per: Per<never>): str
 
 /** News that no limit may drop: money has moved, or the bot has lost a chat. */
 export const isUnlimited = ({ event: { type } }: HandlerContext): boolean =>
-  type === 'successful_payment' || type === 'refunded_payment' || type === 'blocked' || type === 'my_chat_member'
+  ['successful_payment', 'refunded_payment', 'blocked', 'unreachable', 'my_chat_member'].includes(type)
 
 /** Someone is waiting for the bot's answer. Talk among the members of a group gets no refusals. */
 export const expectsAnswer = ({ event, chat, message, callbackQuery }: HandlerContext): boolean =>

@@ -1,3 +1,4 @@
+import { milliseconds } from '../../duration.ts'
 import { noteInDirectory } from '../directory.ts'
 import type { Plan } from '../plan/plan.ts'
 import type { Ending } from '../result.ts'
@@ -14,7 +15,7 @@ export async function resolveLocale({ plan, turn, ctx }: Passage): Promise<void>
 
 export function createDispatcher(plan: Plan): Routes {
   const { options, root, table } = plan
-  const { handlersSeeConversations = false } = options
+  const { handlersSeeConversations = false, commandsInCaptions = false, maxUpdateAge } = options
   // With nothing around it, what a conversation takes needs no context and no promise of ours.
   const isBare = root.layers.length === 0 && !options.locale && !options.directory && !handlersSeeConversations
   const wrapped = new Set([...plan.flows].filter(([, flow]) => flow.wrappers.length > 0).map(([id]) => id))
@@ -57,6 +58,8 @@ export function createDispatcher(plan: Plan): Routes {
   }
 
   return {
+    commandsInCaptions,
+    maxUpdateAgeMs: maxUpdateAge === undefined ? undefined : milliseconds(maxUpdateAge),
     dispatch(turn) {
       if (!isBare || isWrapped(turn)) return pass(turn, throughEverything)
       turn.route = CONVERSATION
@@ -70,5 +73,6 @@ export function createDispatcher(plan: Plan): Routes {
       if (options.locale) await pass(turn, resolveLocale)
     },
     hasButton: (name) => table.has(`button.${name}`),
+    hasKind: (kind) => table.routes.some(({ filter }) => filter.kinds?.includes(kind)),
   }
 }

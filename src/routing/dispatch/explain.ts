@@ -4,7 +4,7 @@ import type { Plan } from '../plan/plan.ts'
 import type { Mismatch } from '../route-options.ts'
 import type { Turn } from '../turn.ts'
 import { CONVERSATION, resolveLocale } from './dispatcher.ts'
-import { isExclusive, isOnlooker, isOpen, mismatchOf } from './handlers.ts'
+import { isExclusive, isOnlooker, isOpen, mayAnswer, mismatchOf } from './handlers.ts'
 import { Passage } from './passage.ts'
 
 /** Where an update would go if no aspect stopped it and no handler passed it on. */
@@ -33,6 +33,7 @@ export async function explain(plan: Plan, turn: Turn): Promise<Explanation> {
   let otherwise: string | undefined
 
   const wouldRun = (route: Route): boolean => {
+    if (!mayAnswer(passage, route) && (route.stage === 'fallback' || !isOnlooker(route))) return false
     if (route.stage === 'fallback') return !taker && running.length === 0 && otherwise === undefined
     if (taker && (!plan.options.handlersSeeConversations || !isOnlooker(route))) return false
     const done = running.map(({ category }) => category)
@@ -45,7 +46,7 @@ export async function explain(plan: Plan, turn: Turn): Promise<Explanation> {
     if (verdict instanceof Rejection) {
       rejected.push(mismatchOf(route, verdict))
       const answer = route.otherwise ? 'otherwise' : verdict.usage && 'usage'
-      if (isCandidate && answer) otherwise ??= `${answer} of ${route.label}`
+      if (isCandidate && answer && mayAnswer(passage, route)) otherwise ??= `${answer} of ${route.label}`
     } else {
       const runs = wouldRun(route)
       matched.push({ route: route.label, runs })

@@ -1,7 +1,7 @@
 import type { CommandEvent } from '../../chart/events.ts'
 import type { AnyHandler } from '../blueprint.ts'
 import { checkChoice } from '../checks.ts'
-import { Rejection } from '../filters/node.ts'
+import { partsOf, Rejection } from '../filters/node.ts'
 import { phrases } from '../phrases.ts'
 import type { Route } from '../plan/model.ts'
 import type { Plan } from '../plan/plan.ts'
@@ -13,6 +13,10 @@ export const mismatchOf = ({ label }: Route, rejection: Rejection): Mismatch => 
 
 /** After a conversation took the update, only the author's handlers may see it too. */
 export const isOnlooker = ({ builtIn, target }: Route): boolean => !builtIn && typeof target === 'function'
+
+/** Whether a route may answer of its own accord: start a flow, act as a fallback, or explain its usage. */
+export const mayAnswer = ({ turn }: Passage, { filter }: Route): boolean =>
+  !turn.handlersOnly || partsOf(filter).some(({ forBusinessOwner }) => forBusinessOwner)
 
 /** The routes that may still run, once those of these categories have. */
 export const isOpen = ({ options }: Plan, route: Route, done: readonly string[]): boolean =>
@@ -83,12 +87,13 @@ function runOtherwise(passage: Passage, route: Route, mismatch: Mismatch): Promi
 async function runFallbacks(passage: Passage, rejected: readonly [Route, Rejection][]): Promise<Ending> {
   const mismatches = rejected.map(([route, rejection]) => mismatchOf(route, rejection))
   for (const [index, [route]] of rejected.entries()) {
+    if (!mayAnswer(passage, route)) continue
     const ending = await runOtherwise(passage, route, mismatches[index] as Mismatch)
     if (ending.status !== 'passed') return ending
   }
   let group: string | undefined
   for (const route of passage.plan.fallbacks) {
-    if (group !== undefined && !route.groups.includes(group)) continue
+    if ((group !== undefined && !route.groups.includes(group)) || !mayAnswer(passage, route)) continue
     const verdict = await route.filter.test(passage.ctx)
     if (verdict instanceof Rejection) continue
     const ending = await runRoute(passage, route, verdict, mismatches)
@@ -106,7 +111,8 @@ export async function runHandlers(passage: Passage, takenByConversation: boolean
   let group: string | undefined
   for (const route of plan.table.candidates(ctx.update, ctx.event)) {
     if (group !== undefined && !route.groups.includes(group)) continue
-    if (!isOpen(plan, route, done) || (takenByConversation && !isOnlooker(route))) continue
+    if (!isOpen(plan, route, done) || ((takenByConversation || !mayAnswer(passage, route)) && !isOnlooker(route)))
+      continue
     const tested = route.filter.test(ctx)
     const verdict = tested instanceof Promise ? await tested : tested
     if (verdict instanceof Rejection) {

@@ -14,7 +14,7 @@ function fallbackKindOf({ type }: IncomingEvent): string {
 }
 
 const isForeignCommand = (event: IncomingEvent): boolean =>
-  event.type === 'message' && /^\/\w+@\w/.test(event.message.text ?? '')
+  event.type === 'message' && /^\/\w+@\w/.test(event.message.text ?? event.message.caption ?? '')
 
 export function fallbackNode(given: OneOrMore<FallbackKind>): FilterNode {
   const wanted: readonly string[] = listOf(given)

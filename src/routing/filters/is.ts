@@ -10,7 +10,7 @@ import { kindOf, MESSAGE_UPDATES } from './keys.ts'
 import { allOf } from './logic.ts'
 import { entity, label, media, mentioningBot, reply, replyToBot } from './message.ts'
 import { leaf } from './node.ts'
-import { chat, sender } from './people.ts'
+import { chat, outgoing, sender } from './people.ts'
 import { chance, env, flow, idle } from './situation.ts'
 import { functionNode, queryNode } from './sources.ts'
 import { text } from './text.ts'
@@ -70,6 +70,7 @@ export const is = Object.assign(custom, {
   mentioningBot,
   reply,
   replyToBot,
+  outgoing,
   flow,
   idle,
   env,

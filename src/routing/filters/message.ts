@@ -13,7 +13,7 @@ type FoundEntity = MessageEntity & { readonly text: string }
 
 /** The new message of an event, or all those of an album. */
 function messagesOf({ event }: HandlerContext): readonly Message[] {
-  if (event.type === 'album') return event.messages
+  if ('messages' in event && event.messages) return event.messages
   return 'message' in event && event.message ? [event.message] : []
 }
 

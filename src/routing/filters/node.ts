@@ -54,6 +54,8 @@ export interface FilterNode {
   readonly syntax?: string | undefined
   /** It depends only on who writes and where, so `/help` can ask it whether to list a command. */
   readonly audience?: boolean
+  /** It asks for what a business's owner writes, which flow entries and fallbacks otherwise leave alone. */
+  readonly forBusinessOwner?: boolean
   readonly async?: boolean
   readonly example?: FilterExample | undefined
   /** Whether a text would pass, so that a conjunction can check its example. */

@@ -2,7 +2,7 @@ import type { Chat, ChatAdministratorRights, ChatMember } from 'grammy/types'
 import { checkChoice, checkIds, checkName, checkOptions, checkSome, listOf, type OneOrMore, show } from '../checks.ts'
 import type { HandlerContext } from '../context.ts'
 import type { Roles } from '../data/roles.ts'
-import { actingChatOf, personOf, senderOf } from '../sender.ts'
+import { actingChatOf, isByBusinessOwner, outgoingIn, personOf, senderOf } from '../sender.ts'
 import { type Filter, filterOf } from './filter.ts'
 import { fold } from './fold.ts'
 import { type FilterNode, leaf } from './node.ts'
@@ -60,6 +60,16 @@ export async function checkAdmin(ctx: HandlerContext, rights: readonly Right[] =
   return missing === undefined || `the sender lacks ${missing}`
 }
 
+const BUSINESS_UPDATES = ['business_message', 'edited_business_message']
+
+/** In a business chat, a message to the customer: the owner's, a bot's, or an automatic one. */
+export const outgoing = (): Filter<object, WithChat> =>
+  audienceFilter(
+    'sent by the business',
+    ({ update }) => outgoingIn(update) !== undefined || 'no business account sent it',
+    { kinds: BUSINESS_UPDATES },
+  )
+
 export const sender = {
   /** A user, or the chat that an anonymous admin or a channel writes as. */
   id: (ids: OneOrMore<number>): Filter => idFilter('sender', ids, (ctx) => senderOf(ctx)?.id),
@@ -93,6 +103,14 @@ export const sender = {
 
   premium: (): Filter =>
     audienceFilter('sender has Premium', (ctx) => personOf(ctx)?.is_premium || 'the sender has no Premium'),
+
+  /** The owner of a business account, writing to a customer by hand. Lets a flow's entry or a fallback answer them. */
+  businessOwner: (): Filter<object, WithChat> =>
+    audienceFilter(
+      'sender is the business owner',
+      ({ update }) => isByBusinessOwner(update) || 'no business owner wrote it',
+      { kinds: BUSINESS_UPDATES, forBusinessOwner: true },
+    ),
 
   /** The owner or an admin of this chat, with all the rights in `can`. Async. */
   admin(options: { readonly can?: OneOrMore<Right> } = {}): Filter<object, WithChat> {

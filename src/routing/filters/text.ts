@@ -40,7 +40,9 @@ function textIn(ctx: HandlerContext, sources: readonly Source[]): string | undef
   const { caption, message } = event as { caption?: string; message?: Message }
   // Any other message with a text is a command, ours or another bot's.
   if (message?.text !== undefined) return sources.includes('command') ? message.text : undefined
-  return sources.includes('caption') ? (caption ?? message?.caption) : undefined
+  return sources.includes(event.type.startsWith('command.') ? 'command' : 'caption')
+    ? (caption ?? message?.caption)
+    : undefined
 }
 
 function textFilter<Data>(

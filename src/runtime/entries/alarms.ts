@@ -4,9 +4,9 @@ import { Changes } from '../../mailbox/changes.ts'
 import { type Reminder, watchLock } from '../locks/queue.ts'
 import { Draft, type Scheduled } from '../turn/draft.ts'
 import type { Play } from '../turn/play.ts'
-import { closeAlbum } from './albums.ts'
 import { advanceBroadcast, type Cursor } from './broadcast.ts'
 import type { Desk } from './desk.ts'
+import { closeGathering, deferToGathering } from './gathering.ts'
 import { jobPlay } from './jobs.ts'
 import { deferAlarm } from './timer-order.ts'
 import { timerPlay } from './timers.ts'
@@ -15,7 +15,11 @@ import { timerPlay } from './timers.ts'
 export async function answerAlarm(desk: Desk, key: string): Promise<Play | Changes | undefined> {
   const { box, worker, courier } = desk
   if (isConversationKey(key) || key[0] === RECORD.sharedConversation)
-    return (await deferAlarm(desk, key)) ?? timerPlay(box.name, key)
+    return (
+      (await deferAlarm(desk, key)) ??
+      (await deferToGathering(box, key, worker.clock.now())) ??
+      timerPlay(box.name, key)
+    )
   const record = await box.read<unknown>(key)
   const now = worker.clock.now()
   if (record?.due !== undefined && record.due > now) {
@@ -30,7 +34,8 @@ export async function answerAlarm(desk: Desk, key: string): Promise<Play | Chang
       return new Draft(box.name, now).remove(key).send(mailbox, items)
     }
     case RECORD.album:
-      return closeAlbum(key, record.value as UpdateEntry)
+      // After an outage, its other parts may still wait in the inbox or at Telegram.
+      return (await deferAlarm(desk, key)) ?? expireRecord(desk, key)
     case RECORD.broadcast:
       return advanceBroadcast(desk, record.value as Cursor)
     case RECORD.lockWait:
@@ -40,4 +45,10 @@ export async function answerAlarm(desk: Desk, key: string): Promise<Play | Chang
     default:
       return new Changes().remove(key)
   }
+}
+
+/** Ends a gathering of parts, or removes any other record. */
+export async function expireRecord({ box }: Desk, key: string): Promise<Changes> {
+  const open = key[0] === RECORD.album ? await box.read<UpdateEntry>(key) : undefined
+  return open ? closeGathering(box, key, open.value) : new Changes().remove(key)
 }

@@ -1,42 +1,22 @@
-import type { Address } from '../../address.ts'
-import { messageOf } from '../../chart/to-event.ts'
-import { sealEntry, type UpdateEntry } from '../../format/entry.ts'
-import { unsealOrSkip } from '../../format/envelope.ts'
-import { RECORD, senderKey } from '../../format/names.ts'
-import type { Timed } from '../../format/timed.ts'
-import { Changes } from '../../mailbox/changes.ts'
-import type { Mailbox } from '../../mailbox/mailbox.ts'
+import type { Message } from 'grammy/types'
+import type { UpdateEntry } from '../../format/entry.ts'
 
-/** Telegram marks no end of an album, so one is over when its sender has been quiet for this long. */
+/** Telegram marks no end of an album, so one is over when its sender has been quiet for at least this long. */
 export const ALBUM_QUIET_MS = 700
+const LONGEST_QUIET_MS = 20_000
 const MAX_ITEMS = 10
 
-export const albumKey = (address: Address): string => RECORD.album + senderKey(address)
-
-/** Puts a gathered album at the head of the inbox. */
-export function closeAlbum(key: string, album: UpdateEntry): Changes {
-  const changes = new Changes().remove(key)
-  changes.next.push(sealEntry(album))
-  return changes
+/** The album so far with one more item. Its update is that of the first. */
+export function joinAlbum(open: UpdateEntry, entry: UpdateEntry, item: Message): UpdateEntry {
+  const album = [...(open.album ?? []), item].sort((one, other) => one.message_id - other.message_id)
+  return { ...open, update: album[0] === item ? entry.update : open.update, album }
 }
 
-/** Gathers album items, and lets nothing from the same sender overtake them. True when the inbox has changed. */
-export function gatherAlbum(box: Mailbox, key: string, entry: UpdateEntry, now: number): boolean {
-  if (entry.album) return false
-  const message = messageOf(entry.update)
-  const open = unsealOrSkip<Timed<UpdateEntry>>(box.get(key))?.value
-  if (open && open.album?.[0]?.media_group_id !== message?.media_group_id) {
-    box.apply(closeAlbum(key, open))
-    return true
-  }
-  if (!message?.media_group_id) return false
-  const items = [...(open?.album ?? []), message].sort((one, other) => one.message_id - other.message_id)
-  const album = { ...(open && items[0] !== message ? open : entry), album: items }
-  box.consume()
-  box.apply(
-    items.length < MAX_ITEMS
-      ? new Changes().put(key, { value: album, due: now + ALBUM_QUIET_MS })
-      : closeAlbum(key, album),
-  )
-  return true
+/** How long to wait for another item, after one that was stored at this time. Undefined when the album is full. */
+export function albumQuietMs({ album = [], at, late }: UpdateEntry, lastAt: number): number | undefined {
+  if (album.length >= MAX_ITEMS) return undefined
+  // An album has two items or more.
+  if (album.length === 1) return late ? ALBUM_QUIET_MS : LONGEST_QUIET_MS
+  const averageGap = (lastAt - at) / (album.length - 1)
+  return Math.ceil(Math.min(Math.max(2 * averageGap, ALBUM_QUIET_MS), LONGEST_QUIET_MS))
 }

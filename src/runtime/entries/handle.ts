@@ -1,6 +1,7 @@
 import { type Entry, restamped, type UpdateEntry } from '../../format/entry.ts'
 import { NewerFormatError, unseal } from '../../format/envelope.ts'
 import { mailboxOf, RECORD } from '../../format/names.ts'
+import { gatheringKey, HANDLED_KEYS } from '../../format/parts.ts'
 import { Changes } from '../../mailbox/changes.ts'
 import type { LetterDraft } from '../../mailbox/dead-letters.ts'
 import { ALARM_PREFIX } from '../../store/contract.ts'
@@ -12,11 +13,11 @@ import { forgetRun } from '../tasks/run-ids.ts'
 import { Draft } from '../turn/draft.ts'
 import { reserveOutbox } from '../turn/limits.ts'
 import type { Play } from '../turn/play.ts'
-import { answerAlarm } from './alarms.ts'
-import { albumKey, gatherAlbum } from './albums.ts'
+import { answerAlarm, expireRecord } from './alarms.ts'
 import { beginBroadcast, endBroadcast, keepAudience } from './broadcast.ts'
 import type { Desk } from './desk.ts'
 import { applyEffects, strayUnlocks } from './effects.ts'
+import { gather, needsGathering } from './gathering.ts'
 import { replayedJobPlay, scheduleJob } from './jobs.ts'
 import { followLink, isLinked } from './links.ts'
 import { eventPlay, resetPlay, restorePlay, startPlay } from './outside.ts'
@@ -113,6 +114,8 @@ async function answerEntry(desk: Desk, entry: Entry): Promise<Play | Changes | u
       return endBroadcast(desk)
     case 'release':
       return releaseInput(box, entry.hold, entry.count)
+    case 'expire':
+      return expireRecord(desk, entry.key)
     case 'unlock':
       return draftFor(desk).unlock(await strayUnlocks(worker, box, entry.key))
     case 'adopt':
@@ -166,9 +169,11 @@ function playUpdate(desk: Desk, entry: UpdateEntry, text: string): Promise<void>
   const { box, worker, turns } = desk
   const play = updatePlay(desk, entry)
   if (!box.chat || !play.address) return turns.take(play, text)
-  const key = albumKey(play.address)
+  const key = gatheringKey(play.address)
   const take = (): Promise<void> | void =>
-    gatherAlbum(box, key, entry, worker.clock.now()) ? undefined : turns.take(play, text)
-  const loading = box.load([key, ...keysAt(play.address, [])])
+    needsGathering(box, key, entry)
+      ? gather(box, key, entry, worker.clock.now()).then((gathered) => (gathered ? undefined : turns.take(play, text)))
+      : turns.take(play, text)
+  const loading = box.load([key, HANDLED_KEYS.paste, RECORD.unreachable, ...keysAt(play.address, [])])
   return loading ? loading.then(take) : take()
 }

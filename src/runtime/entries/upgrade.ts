@@ -16,6 +16,7 @@ const LOOK_AGAIN_MS = 250
 // Message ids mean nothing in the new chat, and the rest describes the old mailbox itself.
 const LEFT_BEHIND: ReadonlySet<string | undefined> = new Set([
   RECORD.messageNames,
+  RECORD.listeners,
   RECORD.backoff,
   RECORD.crashes,
   RECORD.postponed,

@@ -3,6 +3,7 @@ import { chargedPayload } from '../../format/link.ts'
 import { keyboard, type Replies, render, send } from '../../message/index.ts'
 import type { OfferedButton, OutgoingCall, Scene } from '../../message/outgoing.ts'
 import type { Conversation } from '../conversation/conversation.ts'
+import { withMessageIds } from '../conversation/listeners.ts'
 import { noteSent } from '../conversation/sent.ts'
 import { offeredData, signedData } from './buttons.ts'
 import type { TurnBase } from './turn-base.ts'
@@ -46,7 +47,7 @@ export function queueReplies(turn: Speaker, conversation: Conversation | undefin
     else if (target !== undefined && conversation) conversation.keepsNames = true
     const sender = senderOf(turn, conversation, rendered.call)
     if (sender) noteSent(sender, rendered.call)
-    turn.draft.queue(rendered, sender ?? { address: turn.address })
+    turn.draft.queue(...withMessageIds(rendered, conversation, sender ?? { address: turn.address }))
   }
 }
 

@@ -4,10 +4,12 @@ import type { Address } from '../../address.ts'
 import type { IncomingEvent, OutsideEvent } from '../../chart/events.ts'
 import { flowSettingsOf } from '../../chart/flow.ts'
 import { duringStep } from '../../chart/step.ts'
+import { messageOf } from '../../chart/to-event.ts'
 import { pack } from '../../format/codec.ts'
 import { wakeTime } from '../../format/conversation.ts'
 import type { EventEntry, UpdateEntry } from '../../format/entry.ts'
 import { mailboxOf, RECORD } from '../../format/names.ts'
+import { isTopicless } from '../../intake/locate.ts'
 import { sentAt } from '../../intake/sent-at.ts'
 import type { Replies } from '../../message/index.ts'
 import type { ActiveConversation, Turn } from '../../routing/turn.ts'
@@ -15,6 +17,7 @@ import { LiveActor } from '../actor/live-actor.ts'
 import { Conversation } from '../conversation/conversation.ts'
 import { holdInput } from '../conversation/held-input.ts'
 import { keyIn, keysAt, sharedKeyOf } from '../conversation/keys.ts'
+import { addListener } from '../conversation/listeners.ts'
 import { openConversation } from '../conversation/open.ts'
 import { save } from '../conversation/save.ts'
 import { queueReplies } from './replies.ts'
@@ -23,6 +26,13 @@ import { TurnBase } from './turn-base.ts'
 const LOST_ALARM_MS = 60_000
 
 const viewOf = ({ flow, live }: Conversation): ActiveConversation => ({ flow: flow.id, state: live.snapshot.value })
+
+/** A press has its answer when it is held, and the wait does not count towards an update's age. */
+const asHeld = (entry: UpdateEntry, now: number): UpdateEntry => ({
+  reachedAt: now,
+  ...entry,
+  ...(entry.update.callback_query && { answered: true }),
+})
 
 /** One mailbox entry being applied. */
 export class RunningTurn extends TurnBase implements Turn {
@@ -37,6 +47,7 @@ export class RunningTurn extends TurnBase implements Turn {
   addressees: readonly Conversation[] | undefined
   lastOffer: (() => Promise<boolean> | boolean) | undefined
   unhandled: Turn['unhandled']
+  handlersOnly = false
   /** The task whose end this turn brings, and which therefore needs no abort. */
   finishedRun: string | undefined
   /** All that the turn has loaded or started, narrowest scope first. */
@@ -120,11 +131,7 @@ export class RunningTurn extends TurnBase implements Turn {
     if (attitude === 'swallow') return true
     if (attitude === 'hold') {
       const input = this.input as UpdateEntry | EventEntry
-      holdInput(
-        this,
-        conversation,
-        input.kind === 'update' && input.update.callback_query ? { ...input, answered: true } : input,
-      )
+      holdInput(this, conversation, input.kind === 'update' ? asHeld(input, this.now) : input)
       return true
     }
     this.#spokenTo(conversation)
@@ -171,14 +178,17 @@ export class RunningTurn extends TurnBase implements Turn {
       if (other.key === key || sendersOwn) this.stop(other)
     }
     this.flow = flow.id
+    let started: Conversation | undefined
     await this.#step(() => {
       const conversation = new Conversation(key, flow, new LiveActor(flow, this.now, { input }), address)
+      started = conversation
       this.opened.splice(key[0] === RECORD.senderConversation ? 0 : this.opened.length, 0, conversation)
       this.#spokenTo(conversation)
       conversation.live.root.start()
       conversation.live.check()
       return conversation
     })
+    if (started) await addListener(this, started, this.update && messageOf(this.update)?.message_id)
   }
 
   async end(flow?: string): Promise<boolean> {
@@ -231,7 +241,11 @@ export class RunningTurn extends TurnBase implements Turn {
   #spokenTo(conversation: Conversation): void {
     const { expireAfterMs } = conversation.settings
     conversation.touched = true
-    conversation.address = this.address ?? conversation.address
+    const { address = conversation.address, update } = this
+    const before = conversation.address
+    // A flow of the whole chat goes on in its topic when the update cannot tell another.
+    const keepsTopic = update && isTopicless(update) && address.chatId === before.chatId
+    conversation.address = keepsTopic ? { ...before, ...address } : address
     conversation.expiresAt = expireAfterMs === undefined ? undefined : this.now + expireAfterMs
   }
 

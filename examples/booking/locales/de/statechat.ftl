@@ -10,6 +10,7 @@ statechat-describe-back = Einen Schritt zurück
 statechat-describe-cancel = Abbrechen
 statechat-describe-help = Die Befehle zeigen
 statechat-usage = Verwendung: { $usage }
+statechat-late-part = Ein Teil deiner Nachricht kam zu spät an und gehört nicht zu deiner Antwort.
 statechat-not-allowed = Das darfst du nicht.
 statechat-too-fast = Zu schnell. Versuche es in { $seconds } s wieder.
 statechat-busy = Gerade beschäftigt. Versuche es gleich wieder.

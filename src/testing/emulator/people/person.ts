@@ -4,10 +4,11 @@ import { checkKeys } from '../checks.ts'
 import { contentOf, forwardOrigin } from '../state/messages.ts'
 import type { MediaKind } from '../state/observed.ts'
 import { EmulatedChat } from '../view/chat.ts'
+import { type PasteOptions, paste } from './pasting.ts'
 import { type EmulatedPayment, type PaymentOptions, pay } from './paying.ts'
 import { type PressOptions, press, pressData } from './pressing.ts'
 import { askInline, type EmulatedInlineQuery, type EmulatedQuery, summon } from './queries.ts'
-import { react, vote } from './responding.ts'
+import { react, stopGeneration, vote } from './responding.ts'
 import { type Seat, send, userAt } from './seat.ts'
 import {
   type AlbumItem,
@@ -56,6 +57,11 @@ export class EmulatedPerson {
     return send(this.#seat, typedText(text, options.entities), options.replyTo)
   }
 
+  /** Sends a text of any length. Past 4,096 characters it is cut into several messages, as Telegram's apps do. */
+  pastes(text: string, options: PasteOptions = {}): void {
+    paste(this.#seat, text, options)
+  }
+
   /** Presses the newest button with this label, inline or on the reply keyboard. Returns the query, if it makes one. */
   presses(label: string | RegExp, options: PressOptions = {}): EmulatedQuery | undefined {
     return press(this.#seat, label, options)
@@ -82,8 +88,11 @@ export class EmulatedPerson {
     return this.sendsMedia('sticker', { emoji: '🙂', ...options })
   }
 
-  /** Sends 2 to 10 items, photos by default. `gap` is the time between their updates. */
-  sendsAlbum(items: readonly AlbumItem[], { gap = 0 }: { readonly gap?: Duration } = {}): Message[] {
+  /** Sends 2 to 10 items, photos by default. `gap` is the time between their updates, or a list of those times. */
+  sendsAlbum(
+    items: readonly AlbumItem[],
+    { gap = 0 }: { readonly gap?: Duration | readonly Duration[] } = {},
+  ): Message[] {
     return sendAlbum(this.#seat, items, gap)
   }
 
@@ -123,6 +132,11 @@ export class EmulatedPerson {
   /** Sets their reaction, to the newest message by default. An empty list takes it back. */
   reacts(emoji: string | readonly string[], { message }: About = {}): void {
     react(this.#seat, [emoji].flat(), message)
+  }
+
+  /** Presses the stop button of the draft that the bot is streaming with `can_stop`. */
+  stopsGeneration(): void {
+    stopGeneration(this.#seat)
   }
 
   /** Pays an invoice: the shipping query, the pre-checkout query and the receipt follow as the bot agrees. */

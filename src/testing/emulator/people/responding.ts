@@ -7,7 +7,7 @@ import { countReactions, describeReacting } from '../state/reactions.ts'
 import { unixTime } from '../state/world.ts'
 import { botIsAdmin } from '../updates/announce.ts'
 import { enqueue } from '../updates/queue.ts'
-import { checkCanAct, findNewest, noteAt, type Seat, senderAt, userAt } from './seat.ts'
+import { chatAt, checkCanAct, findNewest, noteAt, type Seat, senderAt, userAt } from './seat.ts'
 
 function readChoices(poll: Poll, choices: readonly (string | number)[]): number[] {
   const labels = poll.options.map(({ text }) => text)
@@ -64,4 +64,24 @@ export function react(seat: Seat, emoji: readonly string[], given: Message | und
   if (chat.info.type === 'channel')
     enqueue(world, 'message_reaction_count', { ...about, reactions: countReactions(stored) })
   else enqueue(world, 'message_reaction', { ...about, ...actor, old_reaction, new_reaction })
+}
+
+/** The update names the topic, but unlike a message it has no `is_topic_message`. */
+export function stopGeneration(seat: Seat): void {
+  checkCanAct(seat)
+  const { world, topicId } = seat
+  const chat = chatAt(seat)
+  const draft = world.state.calls.findLast(
+    ({ method, outcome, payload }) =>
+      /Draft$/.test(method) &&
+      outcome === 'ok' &&
+      Number(payload.chat_id) === chat.info.id &&
+      (Number(payload.message_thread_id) || undefined) === topicId,
+  )?.payload
+  if (!draft?.can_stop || (chat.draft?.until ?? 0) <= world.clock.now())
+    throw new Error(`${userAt(seat).first_name} sees no draft to stop. The bot must stream one with can_stop.`)
+  if (!draft.keep_on_stop) chat.draft = undefined
+  noteAt(seat, 'stops the generation')
+  const topic = topicId !== undefined && { message_thread_id: topicId }
+  enqueue(world, 'stopped_message_generation', { chat: chat.info, ...topic, draft_id: Number(draft.draft_id) })
 }

@@ -55,18 +55,22 @@ export function mediaAt({ world }: Seat, kind: MediaKind, options: MediaOptions)
   return { ...media, ...asCaption(typed(caption, MAX_CAPTION)) }
 }
 
-export function sendAlbum(seat: Seat, items: readonly AlbumItem[], gap: Duration): Message[] {
+export function sendAlbum(seat: Seat, items: readonly AlbumItem[], gap: Duration | readonly Duration[]): Message[] {
   checkInteger('The number of items in an album', items.length, 2, 10)
   const { world } = seat
-  const ms = milliseconds(gap, "The album's gap")
+  const gaps = (typeof gap === 'object' ? gap : Array<Duration>(items.length - 1).fill(gap)).map((it) =>
+    milliseconds(it, "The album's gap"),
+  )
+  checkInteger("The number of the album's gaps", gaps.length, items.length - 1, items.length - 1)
   const media_group_id = nextStringId(world)
   const contents = items.map(({ type = 'photo', ...options }) => ({ ...mediaAt(seat, type, options), media_group_id }))
   for (const content of contents) checkCanAct(seat, content)
   return contents.map((content, index) => {
     const { message } = write(seat, content, items[index]?.replyTo)
     const announce = (): void => announceMessage(world, chatAt(seat), message)
-    if (ms * index === 0) announce()
-    else later(world, ms * index, announce)
+    const ms = gaps.slice(0, index).reduce((sum, one) => sum + one, 0)
+    if (ms === 0) announce()
+    else later(world, ms, announce)
     return message
   })
 }
