@@ -14,8 +14,8 @@ export interface StoredMachine {
   readonly v?: number
   /** History: the ids of the states that each history state remembers. */
   readonly h?: Readonly<Record<string, readonly string[]>>
-  /** The active states in the order in which they were entered, each as its place among them in the chart. */
-  readonly r?: readonly number[]
+  /** The ids of the active states, in XState's order, where the state value is not enough. */
+  readonly r?: readonly string[]
   /** Children. */
   readonly k?: readonly StoredChild[]
   /** The ids of invoked children that the machine stopped while their state stayed active. */

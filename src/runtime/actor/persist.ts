@@ -8,8 +8,8 @@ import { AFTER_PREFIX, isRunning, listenerCount, logicOf, optionsOf } from './in
 import { invokesOf, isActive, type LiveActor } from './live-actor.ts'
 import { actorAt, childrenOf, idsOf, treeOf } from './logic.ts'
 import { persistPlain } from './plain-snapshot.ts'
-import { persistOrder } from './state-order.ts'
-import type { Timer } from './timers.ts'
+import { persistActiveStates } from './active-states.ts'
+import { GONE, type Timer } from './timers.ts'
 
 export { AFTER_PREFIX } from './internals.ts'
 
@@ -40,7 +40,7 @@ export function persistMachine(live: LiveActor, actor: AnyActorRef = live.root, 
     c: packWithActors(live, snapshot.context, `${name}context`),
     v: version > 1 ? version : undefined,
     h: persistHistory(snapshot),
-    r: persistOrder(actor),
+    r: persistActiveStates(actor),
     k:
       children.length > 0
         ? children.map((child) =>
@@ -109,24 +109,18 @@ function persistChild(live: LiveActor, child: AnyActorRef, name: string, invoked
 }
 
 export function persistTimers(live: LiveActor): StoredTimer[] | undefined {
-  if (live.timers.length === 0) return undefined
-  const present = (actor: AnyActorRef): boolean => actorAt(live.root, idsOf(actor)) === actor
-  return live.timers.flatMap((timer) => {
-    if (!present(timer.target)) return []
-    // One that could not be cancelled outlives its sender.
-    return [
-      persistTimer(
-        live,
-        present(timer.source) ? timer : { ...timer, source: timer.target, id: undefined, shares: undefined },
-      ),
-    ]
-  })
+  return live.timers.length === 0 ? undefined : live.timers.flatMap((timer) => persistTimer(live, timer))
 }
 
-function persistTimer(live: LiveActor, { due, id, source, target, event, shares }: Timer): StoredTimer {
-  if (source === live.root && id === event.type && id.startsWith(AFTER_PREFIX) && shares === undefined)
-    return [due, id.slice(AFTER_PREFIX.length)]
-  const packed = packWithActors(live, event, `The delayed event "${event.type}": event`)
-  const stored = [due, id ?? null, idsOf(source), idsOf(target), packed] as const
-  return shares === undefined ? stored : [...stored, shares]
+function persistTimer(live: LiveActor, { due, id, source, target, event, shares }: Timer): StoredTimer[] {
+  if (source === live.root && target === source && id === event.type && id.startsWith(AFTER_PREFIX) && shares === undefined)
+    return [[due, id.slice(AFTER_PREFIX.length)]]
+  const [from, to] = [source, target].map((actor) => (actorAt(live.root, idsOf(actor)) === actor ? idsOf(actor) : undefined))
+  // A timer for an actor that is gone still takes its id's handle with it when it fires.
+  if (!to && id === undefined) return []
+  const packed = packWithActors(live, to ? event : { type: event.type }, `The delayed event "${event.type}": event`)
+  // One that could not be cancelled outlives its sender.
+  if (!from) return to ? [[due, null, to, to, packed]] : []
+  const stored = [due, id ?? null, from, to ?? [GONE], packed] as const
+  return [shares === undefined ? stored : [...stored, shares]]
 }

@@ -4,6 +4,7 @@ import {
   type AnyEventObject,
   type AnyStateMachine,
   createActor,
+  createEmptyActor,
   fromTransition,
 } from 'xstate'
 import { isMachine, logicAt } from '../../chart/structure.ts'
@@ -15,8 +16,8 @@ import { invokesOf, LiveActor } from './live-actor.ts'
 import { childrenOf } from './logic.ts'
 import { type MigratedChild, Misfit, migrate, statesAt } from './migrate.ts'
 import { restorePlain } from './plain-snapshot.ts'
-import { restoreOrder } from './state-order.ts'
-import type { Timer } from './timers.ts'
+import { restoreActiveStates } from './active-states.ts'
+import { GONE, type Timer } from './timers.ts'
 
 /** One machine, migrated, with its actor and those of its children. None has its context yet. */
 interface Restored {
@@ -97,7 +98,7 @@ function assemble(
     throw snapshot.error
   }
   if (stored.h) snapshot.historyValue = restoreHistory(machine, stored.h)
-  if (stored.r) restoreOrder(actor, stored.r)
+  if (stored.r) restoreActiveStates(actor, stored.r, stored.s)
   const children = (stored.k ?? []).map((child) => createChild(actor, machine, child, runs && !child.status))
   // Not by assignment, which would lose the id "__proto__".
   if (children.length > 0) snapshot.children = Object.fromEntries(children.map(({ actor }) => [actor.id, actor]))
@@ -145,7 +146,7 @@ function restoreTimer(
 ): Timer[] {
   const [due, id, from = [], to = [], packed, shares] = stored
   const source = storedActor(from)
-  const target = storedActor(to)
+  const target = to[0] === GONE ? createEmptyActor() : storedActor(to)
   if (!source || !target) return []
   if (packed !== undefined)
     return [{ due, id: id ?? undefined, source, target, event: revive(packed) as AnyEventObject, shares }]

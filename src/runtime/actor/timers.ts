@@ -15,6 +15,9 @@ export interface Timer {
   shares?: number
 }
 
+/** The id that a stored timer's target has once that actor is gone. */
+export const GONE = 'statechat.gone'
+
 const withIdOf = (timers: readonly Timer[], { source, id }: Timer): Timer[] =>
   timers.filter((other) => other.source === source && other.id === id)
 
