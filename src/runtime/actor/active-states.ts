@@ -1,3 +1,4 @@
+import { isDeepStrictEqual as isSame } from 'node:util'
 import type { AnyActorRef, AnyStateMachine, AnyStateNode, StateValue } from 'xstate'
 import { statesIn, stateWithId } from '../../chart/structure.ts'
 import { UnstorableError } from '../../format/codec.ts'
@@ -41,21 +42,23 @@ function hasGap(state: AnyStateNode, _index: number, active: readonly AnyStateNo
 /** The ids of the active states, where the state value is not enough. */
 export function persistActiveStates(actor: AnyActorRef): string[] | undefined {
   const states = activeStates(actor)
-  const { machine } = actor.getSnapshot()
-  if (states.length === 0) {
+  const { machine, value } = actor.getSnapshot()
+  const { hasHistory, dependsOnOrder } = traitsOf(machine)
+  const irregular = hasHistory && (states.length === 0 || states.some(hasGap))
+  if (irregular && !isSame(machine.resolveState({ value, context: {} }).value, value)) {
     throw new UnstorableError(
-      `XState left "${machine.id}" in no state at all. Look for a transition with "reenter" to a history state of the root.`,
+      `XState left "${machine.id}" in ${JSON.stringify(value)}, which is no valid state. Look for a transition to a history state from within that state's parent.`,
     )
   }
-  const { hasHistory, dependsOnOrder } = traitsOf(machine)
-  const needed = (dependsOnOrder && states.some(isParallel)) || (hasHistory && states.some(hasGap))
-  return needed ? states.map(({ id }) => id) : undefined
+  return irregular || (dependsOnOrder && states.some(isParallel)) ? states.map(({ id }) => id) : undefined
 }
 
 export function restoreActiveStates(actor: AnyActorRef, ids: readonly string[], stored: StateValue): void {
   const { machine, value } = actor.getSnapshot()
   const implied = activeStates(actor)
-  const states = new Set(ids.flatMap((id) => implied.find((state) => state.id === id) ?? stateWithId(machine, id) ?? []))
+  const states = new Set(
+    ids.flatMap((id) => implied.find((state) => state.id === id) ?? stateWithId(machine, id) ?? []),
+  )
   // A deploy may have added a region, or changed an id.
-  if (states.size === ids.length && JSON.stringify(value) === JSON.stringify(stored)) setActiveStates(actor, [...states])
+  if (states.size === ids.length && isSame(value, stored)) setActiveStates(actor, [...states])
 }

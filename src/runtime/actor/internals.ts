@@ -147,23 +147,12 @@ export function closeSystem(root: AnyActorRef, drop: Relay): void {
   internalsOf(root)._actorScope.close()
 }
 
-const dropEvent = (): void => {}
-
-/** Starts restored actors. As they start they send their parents their snapshots, which those have had already. */
-export function resume(root: RootActor): void {
-  const system = systemOf(root)
-  const relay = system._relay
-  system._relay = dropEvent
-  root.start()
-  system._relay = relay
-}
-
-/** Keeps the actor's snapshots from its parent, whenever `isMuted` says so. */
-export function muteSnapshots(actor: AnyActorRef, isMuted: () => boolean): void {
-  const system = systemOf(actor)
+/** Keeps from their parents the snapshots of the actors for which `isMuted` says so at the time. */
+export function muteSnapshots(anyActor: AnyActorRef, isMuted: (actor: AnyActorRef | undefined) => boolean): void {
+  const system = systemOf(anyActor)
   const relay = system._relay
   const filter: Relay = (source, target, event) => {
-    if (source !== actor || !event.type.startsWith('xstate.snapshot.') || !isMuted()) relay(source, target, event)
+    if (!isMuted(source) || !event.type.startsWith('xstate.snapshot.')) relay(source, target, event)
   }
   system._relay = filter
 }
@@ -224,7 +213,8 @@ export function transitionsFor(actor: AnyActorRef, event: AnyEventObject): AnyTr
 /** XState does not mark its kinds of logic, so ask this one whether it understands a promise's result. */
 export function takesPromiseResult(logic: AnyActorLogic): boolean {
   try {
-    return logic.transition({ status: 'active' }, { type: 'xstate.promise.resolve' }, {} as never).status === 'done'
+    const event = { type: 'xstate.promise.resolve', data: {} }
+    return logic.transition({ status: 'active' }, event, {} as never).output === event.data
   } catch {
     return false
   }

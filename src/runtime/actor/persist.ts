@@ -3,12 +3,12 @@ import { flowSettingsOf } from '../../chart/flow.ts'
 import { isMachine } from '../../chart/structure.ts'
 import { type Packed, pack, UnstorableError } from '../../format/codec.ts'
 import type { StoredChild, StoredMachine, StoredTimer } from '../../format/conversation.ts'
+import { persistActiveStates } from './active-states.ts'
 import { persistHistory } from './history.ts'
 import { AFTER_PREFIX, isRunning, listenerCount, logicOf, optionsOf } from './internals.ts'
 import { invokesOf, isActive, type LiveActor } from './live-actor.ts'
 import { actorAt, childrenOf, idsOf, treeOf } from './logic.ts'
 import { persistPlain } from './plain-snapshot.ts'
-import { persistActiveStates } from './active-states.ts'
 import { GONE, type Timer } from './timers.ts'
 
 export { AFTER_PREFIX } from './internals.ts'
@@ -113,9 +113,17 @@ export function persistTimers(live: LiveActor): StoredTimer[] | undefined {
 }
 
 function persistTimer(live: LiveActor, { due, id, source, target, event, shares }: Timer): StoredTimer[] {
-  if (source === live.root && target === source && id === event.type && id.startsWith(AFTER_PREFIX) && shares === undefined)
+  if (
+    source === live.root &&
+    target === source &&
+    id === event.type &&
+    id.startsWith(AFTER_PREFIX) &&
+    shares === undefined
+  )
     return [[due, id.slice(AFTER_PREFIX.length)]]
-  const [from, to] = [source, target].map((actor) => (actorAt(live.root, idsOf(actor)) === actor ? idsOf(actor) : undefined))
+  const [from, to] = [source, target].map((actor) =>
+    actorAt(live.root, idsOf(actor)) === actor ? idsOf(actor) : undefined,
+  )
   // A timer for an actor that is gone still takes its id's handle with it when it fires.
   if (!to && id === undefined) return []
   const packed = packWithActors(live, to ? event : { type: event.type }, `The delayed event "${event.type}": event`)

@@ -10,13 +10,13 @@ import {
 import { isMachine, logicAt } from '../../chart/structure.ts'
 import { type Packed, unpack } from '../../format/codec.ts'
 import type { StoredConversation, StoredMachine, StoredTimer } from '../../format/conversation.ts'
+import { restoreActiveStates } from './active-states.ts'
 import { restoreHistory } from './history.ts'
-import { AFTER_PREFIX, activeStates, bareSnapshot, resume, setLogic, setSnapshot } from './internals.ts'
+import { AFTER_PREFIX, activeStates, bareSnapshot, muteSnapshots, setLogic, setSnapshot } from './internals.ts'
 import { invokesOf, LiveActor } from './live-actor.ts'
 import { childrenOf } from './logic.ts'
 import { type MigratedChild, Misfit, migrate, statesAt } from './migrate.ts'
 import { restorePlain } from './plain-snapshot.ts'
-import { restoreActiveStates } from './active-states.ts'
 import { GONE, type Timer } from './timers.ts'
 
 /** One machine, migrated, with its actor and those of its children. None has its context yet. */
@@ -80,7 +80,11 @@ export function restore(machine: AnyStateMachine, stored: StoredConversation, no
     checkInvokes(own)
     if (live.timers.length > 0 || own.movedByMigration) matchAfterTimers(live, own.actor, own.movedByMigration, now)
   }
-  resume(live.root)
+  // As children start they send their parents their snapshots, which those have had already.
+  let starting = true
+  if (root.children.length > 0) muteSnapshots(live.root, () => starting)
+  live.root.start()
+  starting = false
   return live
 }
 

@@ -15,7 +15,7 @@ export function standIn(
   forward: (event: AnyEventObject) => void,
 ): AnyActorLogic {
   let quiet = false
-  if (optionsOf(actor).syncSnapshot) muteSnapshots(actor, () => quiet)
+  if (optionsOf(actor).syncSnapshot) muteSnapshots(actor, (source) => quiet && source === actor)
   return {
     getInitialSnapshot: () => actor.getSnapshot(),
     getPersistedSnapshot: (snapshot) => snapshot,

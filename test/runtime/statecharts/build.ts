@@ -14,15 +14,29 @@ const custom = {
 const withoutIds = (text) => text.replace(/x:[\w:]+/g, 'x')
 
 /** All that an author could read from an actor and its children. */
-export function describeSnapshot({ status, value, context, output, error, heard, historyValue = {}, children = {} }, below = 'active') {
+export function describeSnapshot(
+  { status, value, context, output, error, heard, historyValue = {}, children = {} },
+  below = 'active',
+) {
   // XState leaves some children of an actor that has ended 'active', though they are stopped.
   if (below !== 'active' && status === 'active') status = 'stopped'
   const { spawned = [], notes = {}, ...rest } = typeof context === 'object' ? context : { context }
   return {
-    ...{ status, output, error: error?.message, heard, rest, value: JSON.stringify(value), notes: Object.entries(notes) },
+    ...{
+      status,
+      output,
+      error: error?.message,
+      heard,
+      rest,
+      value: JSON.stringify(value),
+      notes: Object.entries(notes),
+    },
     spawned: spawned.map((it) => withoutIds(it.id ?? it)),
     history: Object.entries(historyValue).map(([id, states]) => [id, states.map((state) => state.id).sort()]),
-    children: Object.entries(children).map(([id, child]) => [withoutIds(id), describeSnapshot(child.getSnapshot(), status)]),
+    children: Object.entries(children).map(([id, child]) => [
+      withoutIds(id),
+      describeSnapshot(child.getSnapshot(), status),
+    ]),
   }
 }
 
@@ -66,13 +80,20 @@ function actionOf(action) {
 
 /** The machine that `generate` described. It gives `log` a line for each entry, exit and transition. */
 export function build({ id, level, root, children }, log) {
-  const note = (what) => ({ context, event }) => log(withoutIds(`${level} ${what} on ${event.type} at move ${context.moves}`))
+  const note =
+    (what) =>
+    ({ context, event }) =>
+      log(withoutIds(`${level} ${what} on ${event.type} at move ${context.moves}`))
   // Each machine has only so many moves, so that every circle ends.
   const transitionOf = (source, { target, reenter, every, actions }) => ({
     target: target && `#${target.replace(/[\\.]/g, '\\$&')}`,
     reenter,
     guard: ({ context }) => context.moves < (level === 0 ? 60 : 12) && (context.moves + 1) % every === 0,
-    actions: [assign({ moves: ({ context }) => context.moves + 1 }), note(`${source.id} to ${target}`), ...actions.map(actionOf)],
+    actions: [
+      assign({ moves: ({ context }) => context.moves + 1 }),
+      note(`${source.id} to ${target}`),
+      ...actions.map(actionOf),
+    ],
   })
   const configOf = (state) => {
     const { kind, ownId, history, states, entry, exit, on, after, always, onDone, invoke } = state

@@ -11,7 +11,7 @@ const seed = Number(process.env.SEED ?? 1)
 const numRuns = Number(process.env.RUNS ?? 100)
 
 /** What the manual says that a bot refuses, and these charts can do. */
-const REFUSALS = /spawned a child in the place of its running child|in no state at all/
+const REFUSALS = /spawned a child in the place of its running child|which is no valid state/
 
 // XState's SimulatedClock jumps to the end of a wait before it fires, and has no order for timers that are due together.
 function underCreateActor(chart) {
@@ -36,7 +36,10 @@ async function underBot(chart) {
   const seen = { actions: [], emitted: [], snapshot: undefined }
   const now = new Date('2030-01-01')
   const bot = createBot({ token: undefined })
-  bot.command('go', build(chart, (line) => seen.actions.push(`${currentChat().now - now.getTime()}: ${line}`)))
+  bot.command(
+    'go',
+    build(chart, (line) => seen.actions.push(`${currentChat().now - now.getTime()}: ${line}`)),
+  )
   const turn = ({ conversations }) => {
     for (const { emitted, snapshot } of conversations) {
       seen.emitted.push(...emitted)

@@ -44,7 +44,13 @@ export function generate(roll) {
     ]
     const ofChild = [() => ({ do: 'sendParent', type: pick(eventsAt(level - 1)), ...timing() })]
     const ofParent = [
-      () => ({ do: 'spawn', src: pick(actors), id: oneIn(3) ? undefined : pick(NAMES.filter((name) => level === 0 || name !== '__proto__')), systemId: oneIn(2) ? `${pick(NAMES)}${level}` : undefined, sync: oneIn(2) }),
+      () => ({
+        do: 'spawn',
+        src: pick(actors),
+        id: oneIn(3) ? undefined : pick(NAMES.filter((name) => level === 0 || name !== '__proto__')),
+        systemId: oneIn(2) ? `${pick(NAMES)}${level}` : undefined,
+        sync: oneIn(2),
+      }),
       () => ({ do: 'stop', index: roll(3) }),
       () => ({ do: 'sendToSpawned', index: roll(3), ...toChild() }),
       () => ({ do: 'sendToSystem', systemId: `${pick(NAMES)}${level}`, ...toChild() }),
@@ -74,7 +80,12 @@ export function generate(roll) {
       const actions = (child) => upTo(2, () => actionAt(level, actors, child))
       const transition = () => {
         const among = pick([siblings, siblings, targets, histories, []])
-        return { target: among.length > 0 ? pick(among).id : undefined, reenter: state !== root && oneIn(6), every: 1 + roll(2), actions: actions(among.length > 0 ? undefined : invoked) }
+        return {
+          target: among.length > 0 ? pick(among).id : undefined,
+          reenter: state !== root && oneIn(6),
+          every: 1 + roll(2),
+          actions: actions(among.length > 0 ? undefined : invoked),
+        }
       }
       state.entry = oneIn(2) ? actions(invoked) : []
       state.exit = oneIn(4) ? actions() : []
@@ -84,7 +95,12 @@ export function generate(roll) {
       if (oneIn(5)) state.always = { ...transition(), every: 3 + roll(2) }
       if (state !== root && state.kind !== 'atomic' && oneIn(2)) state.onDone = transition()
       if (!invokes) continue
-      state.invoke = { id: invoked, src: pick(actors), onDone: transition(), onSnapshot: oneIn(2) ? transition() : undefined }
+      state.invoke = {
+        id: invoked,
+        src: pick(actors),
+        onDone: transition(),
+        onSnapshot: oneIn(2) ? transition() : undefined,
+      }
     }
     return { id, level, root, children }
   }
