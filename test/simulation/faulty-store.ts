@@ -24,7 +24,7 @@ function wrap(inner: StoreConnection, line: Line, onWork: (lane: 'chat' | 'task'
   // The store saw these succeed, so it would not know their repeats.
   const applied = new WeakMap<Commit, CommitResult>()
   const unlessHeartbeat = (key: string, label: string) =>
-    key === SHARED.poller || key === SHARED.workers ? undefined : label
+    key === SHARED.poller || key === SHARED.workers || key === SHARED.intake ? undefined : label
   return {
     ...inner,
     append: (appends) => line.step('store.append', () => inner.append(appends)),
