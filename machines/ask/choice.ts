@@ -91,6 +91,7 @@ export function choiceKind(given: Computed<Choices, never, never>, layout: Layou
     // The runtime turns a typed label into a press, so `text` only forgives more.
     events: examples.length > 0 ? ['button', 'text'] : ['button'],
     examples,
+    pressed: true,
     computed: !fixed,
     is: (answer) => !fixed || choiceOf(fixed, answer) !== undefined,
     expected: (scope) => phrases.sendChoice({ choices: labelsOf(menu(scope)) }),

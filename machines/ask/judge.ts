@@ -1,8 +1,10 @@
-import type { ChatEvent } from 'statechat'
+import { type ChatEvent, currentChat } from 'statechat'
 import type { z } from 'zod'
 import type { Args, Context } from '../core/chart.ts'
 import { MESSAGES } from '../core/messages.ts'
+import { phrases } from '../core/phrases.ts'
 import type { Wiring } from '../core/step.ts'
+import { asMended } from './edits.ts'
 import { type Kind, pendingIn, type Reading } from './kind.ts'
 import type { AnyAskOptions } from './options.ts'
 import { validate } from './validate.ts'
@@ -12,12 +14,18 @@ export type Judge = (args: Args) => Reading | undefined
 
 export function judgeOf(kind: Kind, schema: z.ZodType | undefined, { filter }: AnyAskOptions, wiring: Wiring): Judge {
   const ownButton = kind.events.includes('button') && `button.${wiring.name}`
-  const judge: Judge = ({ context, event }) => {
+  const judge: Judge = ({ context, event: given }) => {
+    const pending = pendingIn(context, wiring)
+    const mended = pending.refused === undefined ? undefined : asMended(given, pending)
+    const event = mended ?? given
     const pressed = event.type === ownButton
     if (!pressed && (!MESSAGES.has(event.type) || (filter && !filter.match(event)))) return undefined
+    if (pending.since !== undefined && (currentChat().sentAt ?? pending.since) < pending.since)
+      return { reason: phrases.tooLate, late: true }
     const scope = wiring.scope(context)
-    const fitting = pressed || kind.events.includes(event.type) || kind.also?.includes(event.type)
-    const reading = fitting && kind.read(event as ChatEvent, scope, pendingIn(context, wiring))
+    const fitting =
+      pressed || (mended && kind.pressed) || kind.events.includes(event.type) || kind.also?.includes(event.type)
+    const reading = fitting && kind.read(event as ChatEvent, scope, pending)
     if (reading) return validate(reading, schema)
     return !pressed && Object.hasOwn(wiring.on, event.type) ? undefined : { reason: kind.expected(scope) }
   }

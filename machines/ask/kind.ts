@@ -12,14 +12,18 @@ export interface Pending {
   readonly picked?: readonly unknown[]
   /** The answer that is being checked. */
   readonly value?: unknown
+  /** The latest message that it has not accepted, which an edit can mend. */
+  readonly refused?: string
+  /** When the timeout that led to it was announced. Older messages are no answers to it. */
+  readonly since?: number
 }
 
 export const pendingIn = (context: Context, { slot }: Wiring): Pending => (context[slot] as Pending | undefined) ?? {}
 
 export type Reading =
   | { readonly value: unknown }
-  /** `meanings` are those of an ambiguous answer. */
-  | { readonly reason: Text; readonly meanings?: readonly unknown[] }
+  /** `meanings` are those of an ambiguous answer. A `late` one was meant for the question before. */
+  | { readonly reason: Text; readonly meanings?: readonly unknown[]; readonly late?: true }
 
 /** What sets one kind of question apart from the others. */
 export interface Kind {
@@ -33,6 +37,8 @@ export interface Kind {
   readonly examples: readonly Example[]
   /** For generated tests, where the author gives no schema. */
   readonly schema?: z.ZodType
+  /** Its buttons give every answer, so none needs typing. */
+  readonly pressed?: boolean
   /** Its choices come from the other answers. */
   readonly computed?: boolean
   /** Whether a stored answer is of this kind. */

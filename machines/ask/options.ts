@@ -27,6 +27,8 @@ export interface AskOptions<Value, Seen, Input, Services, To, Optional> {
   /** Checks a valid answer further, as a task. It gives the reason to refuse the answer, or nothing. */
   // biome-ignore lint/suspicious/noConfusingVoidType: a check may end with no return
   readonly check?: Work<NoInfer<Value>, Text | undefined | void, Seen, Input, Services>
+  /** Takes the buttons off the question's message once it is over. Default: they stay, and are outdated. */
+  readonly removeButtons?: boolean
   /** The answer's name on a review screen. Default: the step's name, in words. */
   readonly label?: Text
   /** Valid answers, for generated tests. */
@@ -35,7 +37,17 @@ export interface AskOptions<Value, Seen, Input, Services, To, Optional> {
 
 export type AnyAskOptions = AskOptions<never, never, never, never, Destination, boolean>
 
-export const ASK_OPTIONS = ['retry', 'optional', 'attempts', 'timeout', 'filter', 'check', 'label', 'examples']
+export const ASK_OPTIONS = [
+  'retry',
+  'optional',
+  'attempts',
+  'timeout',
+  'filter',
+  'check',
+  'removeButtons',
+  'label',
+  'examples',
+]
 
 type Unanswered<To, Optional> = true extends Optional ? undefined : 'next' extends To ? undefined : never
 

@@ -46,6 +46,7 @@ export function severalKind(given: Computed<Choices, never, never>, options: Sev
     name: 'choices',
     events: ['button', 'text'],
     examples: labels?.every((label) => typeof label === 'string') ? [labels.join(', ')] : [],
+    pressed: true,
     computed: !fixed,
     is: (answer) => Array.isArray(answer) && (!fixed || answer.every((value) => choiceOf(fixed, value))),
     expected: (scope) => phrases.sendChoices({ choices: labelsOf(menu(scope)) }),

@@ -1,4 +1,4 @@
-import type { Text } from 'statechat'
+import { currentChat, type Text } from 'statechat'
 import type { z } from 'zod'
 import {
   type Args,
@@ -15,7 +15,9 @@ import {
 } from '../core/chart.ts'
 import { phrases } from '../core/phrases.ts'
 import type { Computed, Wiring } from '../core/step.ts'
+import { handOnTimeout, timeoutBefore } from '../core/timeouts.ts'
 import type { Job, taskFor } from '../core/work.ts'
+import { markOf } from './edits.ts'
 import { judgeOf } from './judge.ts'
 import { type Kind, type Pending, pendingIn } from './kind.ts'
 import type { AnyAskOptions } from './options.ts'
@@ -41,12 +43,14 @@ function awaitsOf({ kind, schema, options: { examples = [], filter } }: Question
   return { ...facts, schema: schema ?? kind.schema, toJSON: () => facts }
 }
 
+const noteTimeout = handOnTimeout('note timeout', () => currentChat().now)
+
 /** The state that awaits an answer. With a check, it has the substates `asking`, `checking` and `settled`. */
 export function questionState(question: Question, wiring: Wiring): State {
   const { kind, options, check, timeoutMs } = question
   const { attempts, timeout, optional = false, retry } = options
   const judge = judgeOf(kind, question.schema, options, wiring)
-  const { ask, redraw, leave } = prompting(kind, question.prompt, optional, wiring)
+  const { ask, redraw, leave, ...words } = prompting(kind, question.prompt, options, wiring)
 
   const pending = ({ context }: Args): Pending => pendingIn(context, wiring)
   const note = (name: string, change: (args: Args) => Pending): object | string =>
@@ -56,7 +60,11 @@ export function questionState(question: Question, wiring: Wiring): State {
         ? { ...args.context, [wiring.slot]: changed }
         : without(args.context, wiring.slot)
     })
-  const forget = attempts || check || kind.edits ? [note('forget pending', () => ({}))] : []
+  const forget = [note('forget pending', () => ({}))]
+  const begin = note('forget pending', (args) => {
+    const since = timeoutBefore(args)
+    return since === undefined ? {} : { since }
+  })
   const leaving = (way: Transition): Transition => (way.target === undefined ? way : withActions(way, [], forget))
   const answered = (answer: (args: Args) => unknown): Transition =>
     leaving(withActions(wiring.onward, wiring.keep(answer)))
@@ -64,31 +72,46 @@ export function questionState(question: Question, wiring: Wiring): State {
 
   const attemptsLeft = (args: Args): number =>
     attempts ? attempts.max - (pending(args).attempts ?? 0) - 1 : Number.POSITIVE_INFINITY
-  const count = attempts
-    ? [note('count attempt', (args) => ({ ...pending(args), attempts: (pending(args).attempts ?? 0) + 1 }))]
-    : []
+  const isLate = (args: Args): boolean => 'late' in (judge(args) ?? {})
+  const marked = (args: Args): Pending => {
+    const refused = markOf(args.event)
+    return refused === undefined ? pending(args) : { ...pending(args), refused }
+  }
+  const count = note('note refusal', (args) =>
+    isLate(args)
+      ? pending(args)
+      : { ...marked(args), ...(attempts && { attempts: (pending(args).attempts ?? 0) + 1 }) },
+  )
   /** `last` is taken in place of `again` when the attempts have run out. */
   const refusals = (refused: Guard, last: Transition | undefined, again: Transition): Transition[] => [
     ...(attempts && last
-      ? [{ ...last, guard: guard('out of attempts', (args) => refused(args) && attemptsLeft(args) < 1) }]
+      ? [
+          {
+            ...last,
+            guard: guard('out of attempts', (args) => refused(args) && !isLate(args) && attemptsLeft(args) < 1),
+          },
+        ]
       : []),
     ...(attempts?.max === 1
       ? []
-      : [{ ...withActions(again, [], count), guard: guard('refused', (args) => refused(args)) }]),
+      : [{ ...withActions(again, [], [count]), guard: guard('refused', (args) => refused(args)) }]),
   ]
   const explain = say((args) => {
     const { reason, meanings } = judge(args) as { reason: Text; meanings?: unknown }
-    if (typeof retry === 'function') return retry({ reason, attemptsLeft: attemptsLeft(args) })
-    return meanings ? reason : (retry ?? reason)
+    if (isLate(args)) return [reason, words.question(args)]
+    if (typeof retry === 'function') return words.refusal(retry({ reason, attemptsLeft: attemptsLeft(args) }), args)
+    return words.refusal(meanings ? reason : (retry ?? reason), args)
   })
 
   const answerIn = (args: Args): unknown => (judge(args) as { value: unknown }).value
   const valid = guard('valid', (args) => 'value' in (judge(args) ?? {}))
+  const mendable = (kind.pressed === true || kind.events.includes('text')) && attempts?.max !== 1
   const answering = (accept: Transition, last: Transition | undefined): Transitions => ({
     ...Object.fromEntries(
       kind.events.map((type) => [type === 'button' ? `button.${wiring.name}` : type, [{ ...accept, guard: valid }]]),
     ),
     ...kind.edits?.(wiring, redraw),
+    ...(mendable && { edited_message: [{ ...accept, guard: valid, meta: { mirror: true } }] }),
     '*': [
       ...(kind.also ? [{ ...accept, guard: valid }] : []),
       ...refusals((args) => 'reason' in (judge(args) ?? {}), last, { actions: [explain] }),
@@ -101,21 +124,30 @@ export function questionState(question: Question, wiring: Wiring): State {
     optional ? { 'button.skip': [answered(() => kind.skipped?.())] } : {},
   )
   const frame: State = {
-    entry: [...forget, ask],
+    entry: [begin, ask],
+    ...(options.removeButtons && { meta: { message: wiring.name } }),
     ...(leave.length > 0 && { exit: leave }),
     ...(timeout && {
-      after: { [`${timeoutMs}`]: [leaving(wiring.exit(timeout.to, timeout.reply, phrases.timedOut))] },
+      after: {
+        [`${timeoutMs}`]: [
+          withActions(leaving(wiring.exit(timeout.to, timeout.reply, phrases.timedOut)), [noteTimeout]),
+        ],
+      },
     }),
   }
   const meta = { awaits: awaitsOf(question) }
-  if (!check) return { ...frame, meta, on: merged(answering(answered(answerIn), giveUp), outer) }
+  if (!check)
+    return { ...frame, meta: { ...frame.meta, ...meta }, on: merged(answering(answered(answerIn), giveUp), outer) }
 
-  const hold = note('hold answer', (args) => ({ ...pending(args), value: answerIn(args) }))
+  const hold = note('hold answer', (args) => ({ ...marked(args), value: answerIn(args) }))
   const drop = note('drop answer', (args) => without(pending(args), 'value'))
   const tellWhy = say((args) =>
-    typeof retry === 'function'
-      ? retry({ reason: args.event.output, attemptsLeft: attemptsLeft(args) })
-      : args.event.output,
+    words.refusal(
+      typeof retry === 'function'
+        ? retry({ reason: args.event.output, attemptsLeft: attemptsLeft(args) })
+        : args.event.output,
+      args,
+    ),
   )
   const accepted = answered((args) => pending(args).value)
   return {
@@ -137,7 +169,12 @@ export function questionState(question: Question, wiring: Wiring): State {
             ),
             { target: 'settled' },
           ],
-          onError: [{ target: 'asking', actions: [drop, say(check.failed ?? phrases.checkFailed)] }],
+          onError: [
+            {
+              target: 'asking',
+              actions: [drop, say((args) => words.refusal(check.failed ?? phrases.checkFailed, args))],
+            },
+          ],
         },
       },
       settled: { type: 'final' },

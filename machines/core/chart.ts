@@ -1,5 +1,5 @@
 import { type Replies, reply } from 'statechat'
-import { type AnyEventObject, enqueueActions } from 'xstate'
+import { type AnyActorRef, type AnyEventObject, enqueueActions } from 'xstate'
 
 // Steps are wired to contexts of any shape, so the pieces of a chart are loosely typed here, and the builders add types.
 
@@ -8,6 +8,8 @@ export type Context = Readonly<Record<string, unknown>>
 export interface Args {
   readonly context: Context
   readonly event: AnyEventObject
+  /** Guards do not get it. */
+  readonly self?: AnyActorRef
 }
 
 export type Guard = (args: Args) => boolean
@@ -18,8 +20,8 @@ export interface Transition {
   readonly target?: string
   readonly reenter?: boolean
   readonly actions?: readonly Action[]
-  /** `rootOnly` tells tools that the transition never fires in an invoked machine. */
-  readonly meta?: { readonly rootOnly: boolean }
+  /** Tells tools that the transition never fires in an invoked machine, or only mirrors another for a rarer event. */
+  readonly meta?: { readonly rootOnly?: boolean; readonly mirror?: boolean }
 }
 
 export type Transitions = Readonly<Record<string, readonly Transition[]>>

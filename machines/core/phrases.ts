@@ -53,6 +53,8 @@ export const phrases = definePhrases('statechat-ask', {
   notBefore: 'The earliest is { $limit }.',
   notAfter: 'The latest is { $limit }.',
 
+  replyHere: 'To send an answer, reply to this message.',
+  tooLate: 'That came too late for the question before.',
   checkFailed: 'That could not be checked. Please send it again.',
   timedOut: 'Time is up.',
   outOfAttempts: 'Too many attempts.',

@@ -1,5 +1,5 @@
 import type { StateValue } from 'xstate'
-import { type Action, guard, type State, type Transition, withActions, without } from '../core/chart.ts'
+import { type Action, type Args, guard, type State, type Transition, withActions, without } from '../core/chart.ts'
 import { isMessage } from '../core/messages.ts'
 import { answerOf, asFlow, type FlowContext } from './context.ts'
 import { Gaps, type Stop } from './gaps.ts'
@@ -10,6 +10,9 @@ export const CATCHING_UP = 'catching up'
 
 /** The step that a state belongs to: `name`, `name?` or `after name`. */
 const stepAt = (state: string): string => state.replace(/^after |\?$/g, '')
+
+const isAttempt = (type: string, args: Args): boolean =>
+  type === '*' ? isMessage(args) : type !== 'edited_message' || asFlow(args.context).pending?.refused !== undefined
 
 /**
  * What a conversation needs after a deploy has left it without an answer. The runtime asks `lacks` of each one that it
@@ -149,7 +152,7 @@ export class CatchUp {
     const detour = (type: string): Transition => ({
       guard: guard('lacks an answer', (args) => {
         const context = asFlow(args.context)
-        return (type !== '*' || isMessage(args)) && !context.catchUp && this.#gapBefore(name, context) !== undefined
+        return isAttempt(type, args) && !context.catchUp && this.#gapBefore(name, context) !== undefined
       }),
       target: `#${this.#id}`,
       actions: [this.#heading(name)],

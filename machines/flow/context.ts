@@ -1,3 +1,4 @@
+import type { Pending } from '../ask/kind.ts'
 import { type Context, without } from '../core/chart.ts'
 import type { Visit } from '../core/step.ts'
 
@@ -9,8 +10,8 @@ export type FlowContext<Given = Answers, Input = unknown> = {
   readonly input?: Input
   /** The path taken, unless the flow has only one. */
   readonly trail?: readonly Visit[]
-  /** The active question's refused attempts, ticked choices and answer under check. */
-  readonly pending?: { readonly attempts?: number; readonly picked?: readonly unknown[]; readonly value?: unknown }
+  /** What the active step keeps: refused attempts, ticked choices, an answer under check, and the like. */
+  readonly pending?: Pending
   /** How things stood at the review, while one answer is being changed. */
   readonly editing?: { readonly answers: Partial<Given>; readonly trail: readonly Visit[] }
   /** What a called flow had when it ended, after `back` has returned to it, or when it lacks an answer. */

@@ -1,8 +1,10 @@
 import { button, keyboard, send } from 'statechat'
-import { type Args, type State, say, withActions } from '../core/chart.ts'
+import { pendingIn } from '../ask/kind.ts'
+import { type Args, rewrite, type State, say, withActions, without } from '../core/chart.ts'
 import { isMessage } from '../core/messages.ts'
 import { phrases } from '../core/phrases.ts'
 import type { Destination, Part, Wiring } from '../core/step.ts'
+import { handOnTimeout, timeoutBefore } from '../core/timeouts.ts'
 import { type AnyWork, type Job, taskFor } from '../core/work.ts'
 
 export interface Running {
@@ -12,6 +14,20 @@ export interface Running {
 
 const TRY_AGAIN = keyboard.inline([button(phrases.tryAgain, 'retry')])
 
+/** Keeps the time of a timeout while a task runs, for the question after it. */
+const acrossTask = (wiring: Wiring): State => ({
+  entry: [
+    rewrite('keep timeout', (args) => {
+      const since = timeoutBefore(args)
+      return since === undefined ? args.context : { ...args.context, [wiring.slot]: { since } }
+    }),
+  ],
+  exit: [
+    handOnTimeout('note timeout', ({ context }) => pendingIn(context, wiring).since),
+    rewrite('forget pending', ({ context }) => without(context, wiring.slot)),
+  ],
+})
+
 /** A step that runs a task. Unless `onError` leads elsewhere, a failure waits for "Try again", so no answer is lost. */
 export function runPart(owner: string, work: AnyWork, { onError, examples }: Running = {}): Part {
   const { logic, failed } = taskFor(owner, work)
@@ -20,6 +36,7 @@ export function runPart(owner: string, work: AnyWork, { onError, examples }: Run
     const invoke = { src: wiring.actor(logic), input: ({ context }: Args): Job => wiring.scope(context) }
     // Going back would abort work that may be half done.
     const busy = {
+      ...acrossTask(wiring),
       on: { back: [{ actions: [say(phrases.working)] }] },
       ...(examples && { meta: { outputs: examples } }),
     }

@@ -139,7 +139,7 @@ describe('what is stored', () => {
       enumFlow('s', { n: ask.number('?', { attempts: { max: 3, to: 'leave' } }), a, b }),
     )
     await says('x')
-    expect(await contextOf(user)).toStrictEqual({ answers: {}, pending: { attempts: 1 } })
+    expect(await contextOf(user)).toStrictEqual({ answers: {}, pending: { attempts: 1, refused: expect.any(String) } })
     await says('1')
     expect(await contextOf(user)).toStrictEqual({ answers: { n: 1 } })
   })

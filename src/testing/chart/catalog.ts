@@ -54,7 +54,10 @@ export class Catalog {
     this.#add(flow)
     this.parts = this.machines
       .flatMap(({ root }) => statesBelow(root))
-      .flatMap((state) => [...(state.parent && state.type !== 'history' ? [state] : []), ...transitionsOf(state)])
+      .flatMap((state) => [
+        ...(state.parent && state.type !== 'history' ? [state] : []),
+        ...transitionsOf(state).filter(({ meta }) => !meta?.mirror),
+      ])
     this.#numbers = new Map(this.parts.map((part, number) => [part, number]))
   }
 

@@ -39,7 +39,8 @@ const withBigints = (_key: string, value: unknown): unknown => (typeof value ===
 /** The id of the wait until the conversation expires. */
 export const EXPIRY = 'expiry'
 
-const CHAT_EVENT = /^(\*$|xstate\.|(button|command|sent|unsent)\.|(text|album|blocked|back|cancel|expired|progress)$)/
+const CHAT_EVENT =
+  /^(\*$|xstate\.|(button|command|sent|unsent)\.|(text|album|blocked|back|cancel|expired|unreachable|progress)$)/
 const DEEDS = { edits: 'edited_message', reacts: 'message_reaction', votes: 'poll_answer', blocks: 'blocked' } as const
 
 const innerEvents = new WeakMap<AnyStateMachine, string>()
@@ -162,7 +163,7 @@ export function movesIn(simulation: Simulation, { samples, oracle, buttons }: Re
   const builtIn = (role: 'back' | 'cancel'): Move[] =>
     setting.routes.builtIns[role].slice(0, 1).map((name) => ({ ...move('due', { says: `/${name}` }), role }))
   const deeds = Object.entries(DEEDS)
-    .filter(([, type]) => states.some(({ transitions }) => transitions.has(type)))
+    .filter(([, type]) => states.some(({ transitions }) => transitions.get(type)?.some(({ meta }) => !meta?.mirror)))
     .filter(([does]) => (does !== 'votes' || around.hasPoll) && (does !== 'blocks' || setting.place === 'private'))
   const byUser = [
     ...presses(simulation, buttons),

@@ -38,13 +38,17 @@ export function statesText({ state, children }: Portrait): string {
 const isPlain = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && [Object.prototype, null].includes(Object.getPrototypeOf(value))
 
+/** What a question notes of messages and times, which differ from run to run and decide no path. */
+export const isIncidental = (path: string): boolean => /\.pending[^.]*\.(refused|since)$/.test(path)
+
 /** Every value in the contexts that is no object or array, by its path. */
 export function leavesOf({ context, children }: Portrait, prefix = 'context'): Map<string, unknown> {
   const leaves = new Map<string, unknown>()
   const visit = (value: unknown, path: string): void => {
     if (Array.isArray(value)) for (const [index, item] of value.entries()) visit(item, `${path}[${index}]`)
     else if (isPlain(value)) for (const [key, item] of Object.entries(value)) visit(item, `${path}.${key}`)
-    else if (!(value instanceof ActorPath) && !('sessionId' in Object(value))) leaves.set(path, value)
+    else if (!(value instanceof ActorPath) && !('sessionId' in Object(value)) && !isIncidental(path))
+      leaves.set(path, value)
   }
   visit(context, prefix)
   for (const [index, child] of children.entries())

@@ -3,6 +3,7 @@ import { getShortestPaths } from 'xstate/graph'
 import type { Packed } from '../../format/codec.ts'
 import type { StoredMachine } from '../../format/conversation.ts'
 import type { Edge, Graph, Situation } from './graph.ts'
+import { isIncidental } from './portrait.ts'
 
 /**
  * How many values of each context field a round follows in each state. With none, a state is visited once, which
@@ -32,7 +33,7 @@ function factsOf({ memory }: Situation): [field: string, value: string][] {
     return Object.entries(value).flatMap(([key, inner]) => fields(inner as Packed, `${path}.${key}`))
   }
   const ofMachine = ({ c, h = {}, k = [] }: StoredMachine, path: string): [string, string][] => [
-    ...fields(c, path),
+    ...fields(c, path).filter(([field]) => !isIncidental(field)),
     [`${path} history`, JSON.stringify(h)],
     ...k.flatMap(({ machine }, index) => (machine ? ofMachine(machine, `${path}/${index}`) : [])),
   ]
