@@ -63,6 +63,8 @@ function endsInYear({
 }: Written): boolean {
   const hasMonth = (text: string): boolean => monthsIn(wordsOf(text), spellings).length > 0
   if (year.length !== 2 || wordsOf(after).some((word) => ORDINALS.includes(word))) return false
+  // "o" ends an ordinal in Spanish, and by itself is "or".
+  if (/ (o|the) $/.test(between)) return false
   if (hasMonth(between)) return !/[,،、/-]/.test(between) || /^([/-])[^,/-]+\1$/.test(between)
   if (!hasMonth(before)) return false
   if (/[/-]/.test(between)) return before.endsWith(between)
@@ -84,7 +86,7 @@ function inNumbers({ numbers, around, spellings, own, thisYear }: Written): stri
   if (numbers.some((digits) => /^1(3\d|4[0-7])\d$/.test(digits))) return undefined
   const [one = '', other = ''] = around.slice(1).map((mark) => mark.trim())
   const worded = own?.orderAfter.get(wordsOf(one).join(''))
-  if (worded) return /[/-]/.test(other) ? undefined : datesOf([worded], numbers, thisYear)
+  if (worded) return /[/-](?!\p{L})/u.test(other) ? undefined : datesOf([worded], numbers, thisYear)
   // With two kinds of mark it is a range, as 10-12.03, and with commas a list.
   const yearApart = /^[./]$/.test(one) && /^[,.]?$/.test(other) && numbers[2]?.length === 4
   if (!yearApart && (one !== other || !/^[./-]?$/.test(one))) return undefined

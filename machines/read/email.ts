@@ -39,6 +39,8 @@ export function readEmail(text: string): string | undefined {
   const address = written.includes(' ') ? withoutSpaces(written) : written
   const [local = '', domain = '', ...more] = address?.split('@') ?? []
   if (more.length > 0 || local.length > 64 || !LOCAL.test(local) || !DOMAIN.test(domain)) return undefined
+  // As in "ann@example.com.Thanks".
+  if (/[^.]\.(com|org|net)\.[^.]{3,}$/.test(domain)) return undefined
   // A word in another script that touches the address, or a letter that only looks Latin, is no part of it.
   const mixed = [local, ...domain.split('.')].some((part) => LATIN.test(part) && OTHER_LETTER.test(part))
   return mixed || (UNSPACED.test(local) && !UNSPACED.test(domain)) ? undefined : address

@@ -28,6 +28,7 @@ test.each([
   'ann. smith@example.com',
   'ann@example.com. Thanks',
   'ann@example.com. No',
+  'ann@example.com.Thanks',
   'ann@gmail. Thanks',
   'insta @ann.me',
   'email:ann@example.com',

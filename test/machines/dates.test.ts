@@ -32,6 +32,7 @@ test.each([
   ['25年4月3日(木)', 'ja', '2025-04-03'],
   ['3 tháng 4 năm 2025', 'vi', '2025-04-03'],
   ['Friday 03/04/26', undefined, '2026-04-03'],
+  ['2025 оны 4-р сарын 3', 'mn', '2025-04-03'],
   ['14 July 1789', undefined, '1789-07-14'],
   ['29 Feb 2024', undefined, '2024-02-29'],
 ])('%s in %s', (text, locale, date) => expect(read(text, locale)).toEqual([date]))
@@ -62,6 +63,7 @@ test.each([
   'March 10th, 12th',
   '10 March, 12',
   '10 March - 12',
+  '10 March o 12',
   '10-12.03',
   '10.-12.03.',
   '10-12 2025',
