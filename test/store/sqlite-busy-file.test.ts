@@ -60,7 +60,7 @@ test('the documented backup copies a store that is being written', async () => {
   await eventually(() => expect(writer.stored).toBeGreaterThan(20))
   const { stored } = writer
   const command = documented('sqlite3 ')
-  if (spawnSync('sqlite3', ['-version']).status === 0) {
+  if (spawnSync('sh', ['-c', 'command -v sqlite3']).status === 0) {
     await promisify(execFile)('sh', ['-c', command], { cwd: folder })
   } else {
     // A machine without that tool still runs the statement.
