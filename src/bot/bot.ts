@@ -1,6 +1,7 @@
 import { Api, type ApiClientOptions } from 'grammy'
 import type { Update } from 'grammy/types'
-import type { AnyStateMachine, EventFrom } from 'xstate'
+import type { AnyStateMachine, EmittedFrom, EventFrom } from 'xstate'
+import type { Address } from '../address.ts'
 import type { OutsideEvent } from '../chart/events.ts'
 import { pack } from '../format/codec.ts'
 import { isUpdate } from '../intake/receive.ts'
@@ -15,6 +16,7 @@ import { type Addressee, type OpenOffice, postTo, toAddress } from '../operation
 import { renderOutside } from '../operations/outside-replies.ts'
 import { type CompiledRoutes, compileRoutes, type Explanation, Router } from '../routing/index.ts'
 import type { Job } from '../runtime/worker.ts'
+import { type EmitListener, type Emitted, emitListenerOf } from './emit.ts'
 import { explainUpdate } from './explain.ts'
 import { type BotInternals, currentHost, INTERNALS } from './internals.ts'
 import { type Hook, Launch } from './launch.ts'
@@ -45,6 +47,7 @@ export class Bot<Services = any> extends Router<Services> {
   readonly [INTERNALS]: BotInternals
   readonly #jobs = new Map<string, Job>()
   readonly #hooks: { start: Hook[]; stop: Hook[] } = { start: [], stop: [] }
+  readonly #emitListeners: EmitListener[] = []
   readonly #office: OpenOffice = async () => this.#launch().station.office()
   #sealedRoutes: CompiledRoutes | undefined
   #current: Launch | undefined
@@ -57,6 +60,7 @@ export class Bot<Services = any> extends Router<Services> {
       settings,
       jobs: this.#jobs,
       hooks: this.#hooks,
+      emitListeners: this.#emitListeners,
       routes: () => this.#sealedRoutes ?? this.#compile(options),
       transformers: () => this.api.config.installedTransformers(),
       launch: (overrides) => {
@@ -102,6 +106,23 @@ export class Bot<Services = any> extends Router<Services> {
   /** Runs after the last turn, latest hook first. */
   onStop(hook: () => unknown): this {
     this.#hooks.stop.push(hook)
+    return this
+  }
+
+  /**
+   * Hears the events of this type, or with `'*'` all, that a flow emits. The listener is called once the turn has
+   * committed, and at most once: a crash at that moment loses the call. What it throws is logged.
+   *
+   * @example
+   * bot.onEmit(order, 'placed', (event, address) => analytics.track(address.userId, event))
+   */
+  onEmit<Machine extends AnyStateMachine, Type extends EmittedFrom<Machine>['type'] | '*'>(
+    flow: Machine,
+    type: Type,
+    listener: (event: Emitted<Machine, Type>, address: Address) => unknown,
+  ): this {
+    if (this.#sealedRoutes) throw new Error('The bot has started. Call bot.onEmit() before bot.start().')
+    this.#emitListeners.push(emitListenerOf(flow, type, listener))
     return this
   }
 

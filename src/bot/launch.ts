@@ -1,6 +1,7 @@
 import type { Transformer } from 'grammy'
 import type { Update, UserFromGetMe } from 'grammy/types'
 import type { AnyStateMachine } from 'xstate'
+import { chartWarnings } from '../chart/mistakes.ts'
 import { type Clock, sleep, systemClock } from '../clock.ts'
 import { locate } from '../intake/locate.ts'
 import { checkUpdateSize, MailboxFullError } from '../intake/receive.ts'
@@ -9,6 +10,7 @@ import { StoreClock } from '../mailbox/store-clock.ts'
 import type { Reporter } from '../observe/reporter.ts'
 import type { Observer } from '../observe/reports.ts'
 import type { CompiledRoutes } from '../routing/index.ts'
+import { checkXState } from '../runtime/actor/probe.ts'
 import { Bursts } from '../runtime/bursts.ts'
 import { LEASE_MS, Runtime } from '../runtime/runtime.ts'
 import type { Job, TaskInterceptor } from '../runtime/worker.ts'
@@ -17,6 +19,7 @@ import { sqliteStore } from '../store/sqlite/index.ts'
 import { classify } from '../telegram/errors.ts'
 import { BadTokenError } from '../telegram/insist.ts'
 import { httpTransport, type Transport } from '../telegram/transport.ts'
+import { checkEmitListeners, type EmitListener, emitObserver } from './emit.ts'
 import { type Intake, pollingIntake, webhookIntake } from './intake.ts'
 import { ATTACH, type PluginHost, type PluginRun } from './plugin.ts'
 import type { Settings } from './settings.ts'
@@ -30,6 +33,7 @@ export interface Definition {
   readonly settings: Settings
   readonly jobs: ReadonlyMap<string, Job>
   readonly hooks: { readonly start: readonly Hook[]; readonly stop: readonly Hook[] }
+  readonly emitListeners: readonly EmitListener[]
   routes(): CompiledRoutes
   transformers(): readonly Transformer[]
 }
@@ -177,6 +181,9 @@ export class Launch implements PluginHost {
     const { settings, reporter, telegram, translator } = station
     const routes = this.#definition.routes()
     if (!this.#overrides.dryRun) routes.seal()
+    if (routes.flows.size > 0) checkXState()
+    const { emitListeners } = this.#definition
+    checkEmitListeners(emitListeners, routes.flows)
     const { store, cells, deadLetters, buttonKeys, progress } = await station.office()
     const me = await station.identify()
     station.runtime = new Runtime({
@@ -190,6 +197,7 @@ export class Launch implements PluginHost {
       interceptTask: this.#overrides.interceptTask,
       leaseMs: this.#overrides.leaseMs ?? LEASE_MS,
     })
+    if (emitListeners.length > 0) reporter.watchTurns(emitObserver(emitListeners, station.runtime.worker))
     return station.runtime
   }
 
@@ -201,6 +209,8 @@ export class Launch implements PluginHost {
     this.state = 'starting'
     if (shutdown.onSignals) this.#ignoreSignals = stopOnSignals(() => this.stop())
     for (const problem of languages?.problems() ?? []) reporter.log.warn({}, problem)
+    for (const [flow, machine] of routes.flows)
+      for (const warning of chartWarnings(machine)) reporter.log.warn({ flow }, warning)
     for (const plugin of this.#plugins) await plugin.start?.(this)
     const office = await station.officeOnceReachable()
     const takesUpdates = role !== 'worker' && this.#overrides.intake !== false

@@ -1,4 +1,5 @@
 import type { AnyStateMachine, AnyStateNode } from 'xstate'
+import { missingIn } from './implementations.ts'
 import { childLogicsOf, isMachine, statesIn, transitionsOf } from './structure.ts'
 
 /** Those of `after`, and of the `raise` and `sendTo` actions that are written in the state. */
@@ -25,12 +26,24 @@ function upperCaseCommand({ root }: AnyStateMachine): string | undefined {
   )
 }
 
-/** Throws for a mistake, in the flow or a child of it, that would go unnoticed while it runs. */
-export function checkChart(flow: AnyStateMachine): void {
+/** The flow and the machines below it. */
+function machinesIn(flow: AnyStateMachine): AnyStateMachine[] {
   const machines = new Set([flow])
   for (const machine of machines) {
-    const mistake = unknownDelay(machine) ?? upperCaseCommand(machine)
-    if (mistake) throw new TypeError(`Flow "${flow.id}" ${mistake}`)
     for (const logic of childLogicsOf(machine).values()) if (isMachine(logic)) machines.add(logic)
   }
+  return [...machines]
+}
+
+/** Throws for a mistake, in the flow or a child of it, that would go unnoticed while it runs. */
+export function checkChart(flow: AnyStateMachine): void {
+  for (const machine of machinesIn(flow)) {
+    const mistake = unknownDelay(machine) ?? upperCaseCommand(machine)
+    if (mistake) throw new TypeError(`Flow "${flow.id}" ${mistake}`)
+  }
+}
+
+/** What the flow or a child of it names and lacks. The rest of the flow may work, so the bot still starts. */
+export function chartWarnings(flow: AnyStateMachine): string[] {
+  return machinesIn(flow).flatMap(({ root }) => statesIn(root).flatMap(missingIn))
 }

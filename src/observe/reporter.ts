@@ -26,20 +26,26 @@ const PASSING: ReadonlySet<ProblemKind> = new Set(['store', 'telegram', 'unhandl
 export class Reporter {
   readonly log: Logger
   /** Whether anyone wants turn reports, which cost something to make. */
-  readonly watchesTurns: boolean
+  watchesTurns: boolean
   readonly logsTurns: boolean
   readonly tracer: Observer['tracer']
-  readonly #observers: readonly Observer[]
+  readonly #observers: Observer[]
   readonly #secret: string
   #storeFailedAt = Number.NEGATIVE_INFINITY
 
   constructor(log: Logger, observers: readonly Observer[], token: string) {
     this.log = log
-    this.#observers = observers
+    this.#observers = [...observers]
     this.watchesTurns = observers.some((observer) => observer.turn)
     this.logsTurns = log.isLevelEnabled?.('debug') ?? true
     this.tracer = observers.find(({ tracer }) => tracer)?.tracer
     this.#secret = token
+  }
+
+  /** Adds an observer of turns. Call it before the first turn. */
+  watchTurns(observer: Observer): void {
+    this.#observers.push(observer)
+    this.watchesTurns = true
   }
 
   tell<Kind extends Exclude<keyof Observer, 'tracer'>>(

@@ -74,6 +74,7 @@ export interface TaskReport {
 export type ProblemKind =
   | 'turn'
   | 'error-handler'
+  | 'listener'
   | 'reply'
   | 'task'
   | 'set-aside'

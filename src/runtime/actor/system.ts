@@ -27,6 +27,8 @@ const ID_PREFIX = `x:${shortId()}:`
 let idCount = 0
 const newId = (): string => ID_PREFIX + idCount++
 
+export const isOwnId = (id: string): boolean => id.startsWith(ID_PREFIX)
+
 const warned = new WeakSet<object>()
 
 // Throwing here would end the process, from the author's promise or timer.

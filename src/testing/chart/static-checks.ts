@@ -2,6 +2,7 @@ import type { AnyStateMachine, AnyStateNode } from 'xstate'
 import type { Bot } from '../../bot/bot.ts'
 import { INTERNALS } from '../../bot/internals.ts'
 import { flowSettingsOf } from '../../chart/flow.ts'
+import { actionsOf, missingIn, resolve } from '../../chart/implementations.ts'
 import { REPLIES } from '../../chart/reply.ts'
 import { logicAt, transitionsOf } from '../../chart/structure.ts'
 import { buttonNamesOf, describeReplies, type Replies } from '../../message/index.ts'
@@ -10,7 +11,6 @@ import { isPromiseLogic, runsAsTask } from '../../runtime/actor/logic.ts'
 import { checkKeys } from '../emulator/checks.ts'
 import { type Allowance, type Check, isAllowed } from './allowances.ts'
 import { catalogOf, descriptorsOf, isState, statesAbove, statesBelow, takes } from './catalog.ts'
-import { actionsOf, guardsIn, referenceOf, resolve } from './implementations.ts'
 import { nameOf, stateOf } from './names.ts'
 import { ruledOut, statesReachedFrom } from './reach.ts'
 
@@ -70,18 +70,8 @@ function tasksWithoutErrorPath(state: AnyStateNode): Found[] {
   })
 }
 
-function missingImplementations(state: AnyStateNode): Found[] {
-  const { machine } = state
-  const guards = transitionsOf(state).flatMap(({ guard }) => guardsIn(machine, guard))
-  const lacking = (kind: 'actions' | 'guards', uses: unknown[]): [string, unknown][] =>
-    uses.filter((use) => resolve(machine, kind, use) === undefined).map((use) => [kind, referenceOf(use)])
-  const actors = state.invoke.filter(({ src }) => !logicAt(machine, String(src))).map(({ src }) => ['actors', src])
-  return [...lacking('actions', actionsOf(state)), ...lacking('guards', guards), ...actors].map(([kind, name]) => [
-    'missing-implementation',
-    state,
-    `The state "${state.id}" uses "${name}", which is not in setup({ ${kind} }). Add it, or correct the name.`,
-  ])
-}
+const missingImplementations = (state: AnyStateNode): Found[] =>
+  missingIn(state).map((message) => ['missing-implementation', state, message])
 
 /** Whether the author's own code may end conversations, which no chart shows. */
 export const hasOwnCancel = ({ routes }: CompiledRoutes): boolean =>

@@ -1,9 +1,9 @@
 import type { AnyStateNode } from 'xstate'
 import type { z } from 'zod'
 import type { OutsideEvent } from '../../chart/events.ts'
+import { guardsIn, resolve } from '../../chart/implementations.ts'
 import { transitionsOf } from '../../chart/structure.ts'
 import type { FilterExample } from '../../routing/filters/node.ts'
-import { guardsIn, resolve } from '../chart/implementations.ts'
 import { ATTACHMENTS, type Attachment, type Step } from '../dialogue/step.ts'
 import { LONGEST_TEXT, schemaSamples } from './schema-samples.ts'
 
