@@ -166,3 +166,13 @@ test.each(['/cancel', '/other'])('%s takes away the keyboards that a flow leaves
   await say(command)
   expect(shown()).toEqual([false, false])
 })
+
+test('a typed text that only looks like a label is no press', async () => {
+  const flow = createMachine({
+    id: 'pick',
+    entry: reply(send.text('Pick.', { keyboard: keyboard.inline([[button('Pro', 'pick'), button('22', 'pick')]]) })),
+    on: { 'button.pick': { actions: reply('Picked.') } },
+  })
+  const { say } = await run((bot) => bot.command('pick', flow))
+  expect(await say('/pick', '❌ Pro', '2²', '👍 Pro')).toEqual(['Pick.', 'Unknown.', 'Unknown.', 'Picked.'])
+})

@@ -12,7 +12,16 @@ const markOf = ([name, value]: StoredButton): string => digest(JSON.stringify([n
 
 const asPress = ([name, value]: StoredButton): Press => ({ name, value: unpack(value) })
 
-const folded = (text: string): string => text.normalize('NFKC').trim().replace(/\s+/g, ' ').toLowerCase()
+// Superscripts and fractions stay, or "2²" would be "22".
+const folded = (text: string): string =>
+  text
+    .replace(/\P{No}+/gu, (run) => run.normalize('NFKC'))
+    .trim()
+    .replace(/\s+/g, ' ')
+    .toLowerCase()
+
+/** "❌ Pro" is no press of "Pro". */
+const NEGATING = /[❌❎✖🚫⛔👎🙅]/u
 
 const withoutEmoji = (text: string): string =>
   folded(text.replace(/\p{Extended_Pictographic}|\p{Regional_Indicator}|\ufe0f|\u200d/gu, ''))
@@ -60,7 +69,7 @@ export class Offers {
   /** The one button that has this label, with or without its emoji. */
   typed(text: string): Press | undefined {
     const buttons = this.all.flatMap((offer) => offer[2])
-    for (const simplify of [folded, withoutEmoji]) {
+    for (const simplify of NEGATING.test(text) ? [folded] : [folded, withoutEmoji]) {
       const wanted = simplify(text)
       const matches = wanted ? buttons.filter(([, , label]) => label !== null && simplify(label) === wanted) : []
       if (matches.length > 0)
