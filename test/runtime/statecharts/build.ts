@@ -3,6 +3,11 @@ import { eventsAt } from './generate.ts'
 
 const reducer = fromTransition((count) => count + 1, 0)
 
+const brief = setup({}).createMachine({
+  initial: 'on',
+  states: { on: { after: { 10: 'off' } }, off: { type: 'final' } },
+})
+
 const custom = {
   getInitialSnapshot: () => ({ status: 'active', heard: new Set() }),
   transition: (snapshot, { type }) => ({ ...snapshot, heard: new Set([...snapshot.heard, type]) }),
@@ -115,7 +120,7 @@ export function build({ id, level, root, children }, log) {
   for (const type of [...eventsAt(level), 'xstate.snapshot.*', 'xstate.done.actor.*', 'xstate.error.actor.*'])
     config.on[type] = [config.on[type] ?? [], hear].flat()
   const machines = Object.entries(children).map(([name, child]) => [name, build(child, log)])
-  return setup({ actors: { ...Object.fromEntries(machines), reducer, custom } }).createMachine({
+  return setup({ actors: { ...Object.fromEntries(machines), reducer, custom, brief } }).createMachine({
     ...config,
     id,
     context: { moves: 0, notes: {}, spawned: [] },

@@ -2,7 +2,7 @@
 
 const KEYS = ['a', 'b', 'c.d', 'two words', '1', '2', 'x#y', 'constructor', 'é\\']
 const MACHINE_IDS = ['m', 'shop.checkout', 'my flow', 'a#b']
-const NAMES = ['one', 'a.b', '#2 x', '__proto__', 'constructor']
+const NAMES = ['one', 'a.b', '#2 x', '__proto__', 'constructor', '7']
 const DELAYS = [0, 10, 20, 30, 70]
 const DEEPEST_MACHINE = 2
 
@@ -48,12 +48,12 @@ export function generate(roll) {
         do: 'spawn',
         src: pick(actors),
         id: oneIn(3) ? undefined : pick(NAMES.filter((name) => level === 0 || name !== '__proto__')),
-        systemId: oneIn(2) ? `${pick(NAMES)}${level}` : undefined,
+        systemId: oneIn(4) ? undefined : `the.one ${level}`,
         sync: oneIn(2),
       }),
       () => ({ do: 'stop', index: roll(3) }),
       () => ({ do: 'sendToSpawned', index: roll(3), ...toChild() }),
-      () => ({ do: 'sendToSystem', systemId: `${pick(NAMES)}${level}`, ...toChild() }),
+      () => ({ do: 'sendToSystem', systemId: `the.one ${level}`, ...toChild() }),
     ]
     // XState would find Object.prototype, once that child is gone.
     if (invoked && invoked !== '__proto__' && oneIn(2)) return { do: 'sendTo', to: invoked, ...toChild() }
@@ -69,7 +69,7 @@ export function generate(roll) {
     root.id = id
     const hasChildren = level < DEEPEST_MACHINE && (level === 0 ? !oneIn(4) : oneIn(3))
     const children = hasChildren ? { 'kid.one': machineAt(level + 1), two: machineAt(level + 1) } : {}
-    const actors = hasChildren ? [...Object.keys(children), 'reducer', 'custom'] : []
+    const actors = hasChildren ? [...Object.keys(children), 'reducer', 'custom', 'brief'] : []
     const targets = all.filter((state) => state !== root)
     const histories = all.filter(({ kind }) => kind === 'history')
     const free = [...NAMES].map((name) => (name === '__proto__' && level > 0 ? name : `${name} invoked`))
