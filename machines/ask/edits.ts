@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto'
 import type { Message } from 'grammy/types'
 import type { AnyEventObject } from 'xstate'
+import { digest } from '../core/digest.ts'
 import type { Pending } from './kind.ts'
 
 const LONGEST_MESSAGE = 4096
@@ -12,7 +12,7 @@ export function markOf(event: AnyEventObject): string | undefined {
   const message: Message | undefined = event.update?.message ?? event.update?.edited_message
   // A longer text was joined from several messages, and an edit would bring only one of them.
   if (message?.text === undefined || message.text.length > LONGEST_MESSAGE) return undefined
-  return idOf(message) + createHash('sha256').update(message.text).digest('base64url').slice(0, 6)
+  return idOf(message) + digest(message.text)
 }
 
 /** An edit of the answer that was refused last, as the text that it now is. */

@@ -24,9 +24,14 @@ export function judgeOf(kind: Kind, schema: z.ZodType | undefined, { filter }: A
       return { reason: phrases.tooLate, late: true }
     const scope = wiring.scope(context)
     const fitting =
-      pressed || (mended && kind.pressed) || kind.events.includes(event.type) || kind.also?.includes(event.type)
+      pressed ||
+      (kind.pressed && event.type === 'text') ||
+      kind.events.includes(event.type) ||
+      kind.also?.includes(event.type)
     const reading = fitting && kind.read(event as ChatEvent, scope, pending)
-    if (reading) return validate(reading, schema)
+    // A button may be from before a deploy that changed the question.
+    const outdated = pressed && reading && 'value' in reading && !kind.is(reading.value)
+    if (reading && !outdated) return validate(reading, schema)
     return !pressed && Object.hasOwn(wiring.on, event.type) ? undefined : { reason: kind.expected(scope) }
   }
   // Guards and actions all ask about one event, and a schema's transform should run once for it.

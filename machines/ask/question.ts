@@ -1,3 +1,4 @@
+import { inspect } from 'node:util'
 import { milliseconds, type Text } from 'statechat'
 import type { z } from 'zod'
 import { checkCount, checkOptions } from '../core/checks.ts'
@@ -48,6 +49,7 @@ export function question(
     optional: optional || exits.includes('next'),
     label,
     show: (answer, scope) => kind.show?.(answer, scope) ?? shown(answer),
+    identity: () => (typeof prompt === 'function' ? String(prompt) : inspect(prompt, { depth: 8 })),
     blank,
     readsAnswers: check !== undefined || kind.computed === true,
     holds,

@@ -107,6 +107,8 @@ export function questionState(question: Question, wiring: Wiring): State {
   const valid = guard('valid', (args) => 'value' in (judge(args) ?? {}))
   const mendable = (kind.pressed === true || kind.events.includes('text')) && attempts?.max !== 1
   const answering = (accept: Transition, last: Transition | undefined): Transitions => ({
+    // A typed label is a press, unless the question was shown with no buttons before a deploy.
+    ...(kind.pressed && { text: [{ ...accept, guard: valid, meta: { mirror: true } }] }),
     ...Object.fromEntries(
       kind.events.map((type) => [type === 'button' ? `button.${wiring.name}` : type, [{ ...accept, guard: valid }]]),
     ),

@@ -81,7 +81,7 @@ export const NUMBER: Reader = {
   is: (answer) => typeof answer === 'number',
   expected: () => phrases.sendNumber,
   read: numeric(toNumber),
-  suggested: (value) => ({ value: Number(value) }),
+  suggested: (value) => (Number.isFinite(Number(value)) ? { value: Number(value) } : undefined),
 }
 
 export const BIGINT: Reader = {

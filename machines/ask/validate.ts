@@ -17,7 +17,12 @@ export function validate(reading: Reading, schema: z.ZodType | undefined): Readi
   if (!schema) return reading
   if ('value' in reading) {
     const result = parse(schema, reading.value)
-    if (result.success && formatOf(schema) === 'url' && !ONE_URL.test(String(reading.value)))
+    if (
+      result.success &&
+      typeof reading.value === 'string' &&
+      formatOf(schema) === 'url' &&
+      !ONE_URL.test(reading.value)
+    )
       return { reason: phrases.invalid }
     return result.success ? { value: result.data } : { reason: reasonFor(result.error.issues[0]) }
   }

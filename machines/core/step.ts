@@ -78,6 +78,8 @@ export interface Part {
   /** A digest of the conditions within it, if it has any. */
   readonly shape?: string | undefined
   readonly label?: Text | undefined
+  /** What it is known by where it has no name, such as its prompt. */
+  readonly identity?: () => string
   /** The answer, as a review shows it. */
   show?(answer: unknown, scope: Scope): Text
   /** Whether an answer still holds, now that earlier ones have changed. */

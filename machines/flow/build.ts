@@ -53,6 +53,7 @@ function startingContext(plan: Plan, { input: given, resume }: Call, called: boo
     ...(resume?.trail && { trail: resume.trail }),
     ...(called && { called }),
     ...(shape !== undefined && { shape }),
+    ...(plan.numbering !== undefined && { numbering: plan.numbering }),
   }
 }
 

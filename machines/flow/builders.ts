@@ -4,6 +4,7 @@ import { checkOptions } from '../core/checks.ts'
 import type { AnyStep, Destination, ExitsOf, Step } from '../core/step.ts'
 import { build } from './build.ts'
 import { draft, type Shaping } from './draft.ts'
+import { numberingOf } from './numbering.ts'
 import { inOrder, type Order, type OrderCheck } from './order.ts'
 import type {
   Answers,
@@ -40,7 +41,8 @@ function flow(
 ): AnyStateMachine {
   checkOptions(`Flow "${id}"`, options, own ? [own, ...OPTIONS] : OPTIONS)
   const { scope, version, migrations, expireAfter, exclusive } = options as FlowOptions
-  const machine = build(draft(id, steps, options as Shaping, own !== 'start'))
+  const plan = draft(id, steps, options as Shaping, own !== 'start')
+  const machine = build(own ? plan : { ...plan, numbering: numberingOf(plan, version) })
   return defineFlow(machine, { scope, version, migrations, expireAfter, exclusive } as FlowOptions<never>)
 }
 

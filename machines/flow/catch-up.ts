@@ -3,6 +3,7 @@ import { type Action, type Args, guard, type State, type Transition, withActions
 import { isMessage } from '../core/messages.ts'
 import { answerOf, asFlow, type FlowContext } from './context.ts'
 import { Gaps, type Stop } from './gaps.ts'
+import { checkNumbering } from './numbering.ts'
 import { shapeOf } from './plan.ts'
 import { change, type Wirer } from './wiring.ts'
 
@@ -30,13 +31,15 @@ export class CatchUp {
     this.#shape = shapeOf(wirer.plan)
   }
 
-  /** The step whose answer the conversation lacks, if there is one. */
+  /** The step whose answer the conversation lacks, if there is one. Throws if it cannot go on at all. */
   lacks(state: StateValue, context: FlowContext): string | undefined {
     if (!context?.answers) return undefined
+    const { plan, review } = this.#wirer
+    const current = typeof state === 'string' ? state : (Object.keys(state)[0] as string)
+    checkNumbering(plan, current, context)
     if (context.catchUp) return context.catchUp.step
-    const { review } = this.#wirer
     const stop =
-      this.#gapBefore(typeof state === 'string' ? state : (Object.keys(state)[0] as string), context) ??
+      this.#gapBefore(current, context) ??
       (context.editing && review !== undefined
         ? this.#gapBefore(review, { ...context, ...context.editing })
         : undefined)

@@ -18,6 +18,8 @@ export type FlowContext<Given = Answers, Input = unknown> = {
   readonly resume?: { readonly answer: unknown; readonly trail?: readonly Visit[]; readonly unfinished?: boolean }
   /** A digest of the conditions of the flow that began the conversation, if that had any. */
   readonly shape?: string
+  /** In a numeric flow, digests of the steps as they were when it last took an answer. */
+  readonly numbering?: string
   /** While the answers that a deploy left missing are asked for. */
   readonly catchUp?: {
     /** The state to go on to afterwards. */

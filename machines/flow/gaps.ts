@@ -39,6 +39,7 @@ export class Gaps {
 
   /** The first step on the way to `until` that lacks its answer. */
   before(until: string, context: FlowContext, belief: Belief): Stop | undefined {
+    if (this.#straight && this.#isAnsweredUpTo(until, context, belief)) return undefined
     const byAnyWay = this.#follow(until, context, belief, true)
     if (!byAnyWay && (belief.decided || belief.untraced || this.#straight)) return undefined
     const stop = this.stopBefore(until, context, belief)
@@ -66,6 +67,19 @@ export class Gaps {
       const answer = answerOf(context.answers, node.name)
       return answer === undefined || this.#holds(node, answer, past) ? [] : node.name
     })
+  }
+
+  /** The common case, which every turn of a plain form asks about. */
+  #isAnsweredUpTo(until: string, context: FlowContext, { decided }: Belief): boolean {
+    const past = { decided, scope: (): Scope => ({ answers: context.answers, input: context.input }) }
+    let name: string | undefined = this.#plan.start
+    for (let left = this.#plan.nodes.size; name !== until && left > 0; left--) {
+      const node: Node | undefined = this.#plan.nodes.get(name ?? '')
+      const answer = node && answerOf(context.answers, node.name)
+      if (!node || answer === undefined || !this.#holds(node, answer, past)) return false
+      name = node.next[0]?.to
+    }
+    return name === until
   }
 
   #follow(until: string, context: FlowContext, belief: Belief, byAnyWay: boolean): Stop | undefined {

@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto'
 import type { Text } from 'statechat'
+import { digest } from '../core/digest.ts'
 import type { Computed, Destination, Part } from '../core/step.ts'
 
 export type Condition = (answers: never, flow: never) => unknown
@@ -26,6 +26,8 @@ export interface Plan {
   readonly nodes: ReadonlyMap<string, Node>
   readonly on: Readonly<Record<string, { readonly to: Destination; readonly reply?: Text | undefined }>>
   readonly done?: Computed<unknown, never, never> | undefined
+  /** What tells a numeric flow's steps apart. */
+  readonly numbering?: string
   /** Makes what the context keeps of the machine's input. */
   readonly input?: ((given: unknown) => unknown) | undefined
 }
@@ -67,10 +69,7 @@ export function shapeOf({ start, nodes }: Plan): string | undefined {
   const steps = [...nodes.values()]
   if (!steps.some(({ when, next, part }) => when || next.length > 1 || part.shape)) return undefined
   const outline = steps.map(({ name, when, next, part }) => [name, Boolean(when), next.map(({ to }) => to), part.shape])
-  return createHash('sha256')
-    .update(JSON.stringify([start, outline]))
-    .digest('base64url')
-    .slice(0, 6)
+  return digest(JSON.stringify([start, outline]))
 }
 
 export function survey(plan: Plan): Survey {

@@ -198,7 +198,8 @@ export class Wirer {
         const value = answer(args)
         if (name === FINISH) return { ...context, result: value }
         const inner = part.kind === 'call' ? endedWith.get(Object(args.event.output)) : undefined
-        const next = this.trail.answered(context, node, value, inner)
+        const { numbering } = this.plan
+        const next = this.trail.answered(numbering ? { ...context, numbering } : context, node, value, inner)
         // The key tells an answer that a schema made undefined from one that was never given.
         const blank = value === undefined && part.kind === 'question' && !part.optional && !node.collects
         return blank ? { ...next, answers: { ...next.answers, [name]: undefined } } : next

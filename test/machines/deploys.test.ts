@@ -229,6 +229,53 @@ describe('a missing answer is asked for', () => {
   })
 })
 
+describe('the open question has changed', () => {
+  test('a button from before gives no answer that it could not give now', async () => {
+    const old = form({ a: ask.choice('A?', ['Free', 'Pro']) })
+    await deploys(
+      old,
+      [],
+      form({ a: ask.choice('A?', ['Pro']) }),
+      [
+        ['Free', 'Please choose one of these: Pro.'],
+        ['Pro', '{"a":"Pro"}'],
+      ],
+      0,
+    )
+    await deploys(old, [], form({ a: ask.number('A?', { suggestions: [1] }) }), [['Free', 'Please send a number.']], 0)
+  })
+
+  test('a choice that was shown with no buttons can be typed', () =>
+    deploys(form({ a }), [], form({ a: ask.choice('A?', () => ['Pro']) }), [['pro', '{"a":"Pro"}']], 0))
+})
+
+describe('in a numeric flow', () => {
+  const numbered = (steps, options = {}) => numericFlow('f', steps, { done: json, ...options })
+
+  test.each([[[x, a, b]], [[a, x, b]], [[b, c]], [[b, a]]])('steps that have moved set it aside: %#', async (steps) => {
+    const sorry = 'Sorry, this conversation cannot go on. Please start again.'
+    const { reasons } = await deploys(numbered([a, b]), ['1'], numbered(steps), [['2', sorry]])
+    expect(reasons[0].reason).toContain('have moved')
+  })
+
+  test('new words, a step that is yet to come and a migration do not', async () => {
+    await deploys(numbered([a, b]), ['1'], numbered([x, y]), [['2', '{"1":"1","2":"2"}']], 0)
+    await deploys(
+      numbered([a, b, c]),
+      ['1'],
+      numbered([a, b, x, c]),
+      [
+        ['2', 'X?'],
+        ['8', 'C?'],
+      ],
+      0,
+    )
+    const up = ({ context }) => ({ state: '3', context: { ...context, answers: { 1: '8', 2: context.answers[1] } } })
+    const migrated = numbered([x, a, b], { version: 2, migrations: [migration({ from: 1, context: z.any(), up })] })
+    await deploys(numbered([a, b]), ['1'], migrated, [['2', '{"1":"8","2":"1","3":"2"}']], 0)
+  })
+})
+
 describe('nothing is asked for', () => {
   const end = [['2', '{"a":"1","b":"2"}']]
 
@@ -264,12 +311,13 @@ describe('in generated flows', () => {
     optional: (name) => question(name, { optional: true }),
     group: (name) => step.group({ one: question(name), two: question(name) }, { when: { two: ({ one }) => one > 1 } }),
     list: (name) => step.repeat(question(name), { min: 2, max: 2 }),
+    review: () => step.review(),
   }
   const specs = fc.tuple(
     ...NAMES.map((name) =>
       fc.record({
         name: fc.constant(name),
-        kind: fc.constantFrom(...Object.keys(KINDS)),
+        kind: fc.constantFrom(...Object.keys(KINDS).slice(0, -1)),
         conditional: fc.boolean(),
         branch: fc.option(fc.constantFrom(...NAMES), { freq: 2 }),
         isNew: fc.boolean(),
@@ -279,33 +327,41 @@ describe('in generated flows', () => {
   const even = (answers) => json(answers).replace(/\D/g, '').replace(/[02]/g, '').length % 2 === 0
   const built = (steps, options) =>
     form(Object.fromEntries(steps.map(({ name, kind }) => [name, KINDS[kind](name)])), options)
-  const inputs = (...texts) => fc.array(fc.constantFrom('1', '2', '3', ...texts), { minLength: 3, maxLength: 10 })
+  const inputs = (...texts) =>
+    fc.array(fc.constantFrom('1', '2', '3', ...texts), { minLength: 3, maxLength: 14, size: 'max' })
 
-  test('no answer is missed while the steps stay as they are, through loops, jumps and /back', async () => {
+  test('no answer is missed while the steps stay as they are, through loops, jumps, reviews and /back', async () => {
     // With no digest, as earlier releases stored it, the conditions are decided anew.
     const up = ({ state, context: { shape: _, ...context } }) => ({ state, context })
     const migrations = [migration({ from: 1, context: z.any(), up })]
     let checked = 0
     await fc.assert(
-      fc.asyncProperty(specs, inputs('Skip', '/back', '/jump', '/skip'), async (steps, texts) => {
-        const options = {
-          when: Object.fromEntries(steps.filter((it) => it.conditional && !it.branch).map(({ name }) => [name, even])),
-          next: Object.fromEntries(
-            steps.filter((it) => it.branch).map(({ name, branch }) => [name, [{ when: even, to: branch }, 'next']]),
-          ),
-          on: { 'command.jump': 's', 'command.skip': 'next' },
-        }
-        const { says, test, bot } = await running(built(steps, options))
-        for (const text of texts) {
-          await says(text)
-          expect((await bot.conversations.check()).reasons).toEqual([])
-        }
-        const next = botWith(built(steps, { ...options, version: 2, migrations }))
-        await test.restart({ bot: next })
-        const check = await next.conversations.check()
-        expect(check.reasons).toEqual([])
-        checked += check.checked
-      }),
+      fc.asyncProperty(
+        specs,
+        inputs('Skip', '/back', '/jump', '/skip', 'Change P', 'Change R'),
+        async (some, texts) => {
+          const steps = [...some, { name: 'check', kind: 'review' }]
+          const options = {
+            when: Object.fromEntries(
+              steps.filter((it) => it.conditional && !it.branch).map(({ name }) => [name, even]),
+            ),
+            next: Object.fromEntries(
+              steps.filter((it) => it.branch).map(({ name, branch }) => [name, [{ when: even, to: branch }, 'next']]),
+            ),
+            on: { 'command.jump': 's', 'command.skip': 'next' },
+          }
+          const { says, test, bot } = await running(built(steps, options))
+          for (const text of texts) {
+            await says(text)
+            expect((await bot.conversations.check()).reasons).toEqual([])
+          }
+          const next = botWith(built(steps, { ...options, version: 2, migrations }))
+          await test.restart({ bot: next })
+          const check = await next.conversations.check()
+          expect(check.reasons).toEqual([])
+          checked += check.checked
+        },
+      ),
       { seed: 1, numRuns: 30 },
     )
     expect(checked).toBeGreaterThan(15)

@@ -7,7 +7,7 @@ import { restore } from './restore.ts'
 
 /** What a flow from a builder has on its config, for conversations that a deploy has left without an answer. */
 interface CatchUp {
-  /** The step whose answer is missing, if there is one. */
+  /** The step whose answer is missing, if there is one. Throws if the conversation cannot go on at all. */
   lacks(state: StateValue, context: unknown): string | undefined
   /** The config of a machine with the same resting states, which asks for what is missing before it moves on. */
   config(): AnyStateNodeConfig

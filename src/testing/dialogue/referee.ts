@@ -151,9 +151,12 @@ export class Referee {
   }
 }
 
-/** An edit that changes nothing and a user who has blocked the bot are no mistakes, and the runtime expects both. */
+// These are no mistakes, and the runtime expects them.
+const EXPECTED =
+  /message is not modified|blocked by the user|USER_IS_BLOCKED|there is no (text|caption) in the message|message to delete not found/
+
 const isRefused = ({ outcome, error }: EmulatorCall): boolean =>
-  outcome === 'refused' && !/message is not modified|blocked by the user/.test(error?.description ?? '')
+  outcome === 'refused' && !EXPECTED.test(error?.description ?? '')
 
 /** Says so when the cause may be that the test knew no better value. */
 function hintFor({ step }: Happening): string {
