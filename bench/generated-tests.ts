@@ -6,7 +6,7 @@ import { formatCoverage, runGeneratedTests } from 'statechat/testing'
 import { z } from 'zod'
 
 const STEPS = 20
-const TARGET_SECONDS = 5
+const MOST_SECONDS = 5
 
 const questions = [
   (prompt: string) => ask.text(prompt, z.string().min(2).max(40)),
@@ -38,9 +38,9 @@ const { user, system } = process.cpuUsage(cpuBefore)
 for (const { name, failure } of results) if (failure) console.error(`${name}\n${failure.message}\n`)
 console.log(formatCoverage(coverage))
 console.log(
-  `${results.length} tests in ${seconds.toFixed(2)} s (target: under ${TARGET_SECONDS} s), of which generating took ${((generatedAt - startedAt) / 1000).toFixed(2)} s`,
+  `${results.length} tests in ${seconds.toFixed(2)} s (it fails at ${MOST_SECONDS} s), of which generating took ${((generatedAt - startedAt) / 1000).toFixed(2)} s`,
 )
 console.log(
   `CPU time ${((user + system) / 1e6).toFixed(2)} s; Node ${process.version}, ${cpus().length} cores, load ${loadavg()[0]?.toFixed(1)}`,
 )
-process.exitCode = passed && seconds < TARGET_SECONDS ? 0 : 1
+process.exitCode = passed && seconds < MOST_SECONDS ? 0 : 1

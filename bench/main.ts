@@ -2,8 +2,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { CONTENDERS } from './harness/contenders.ts'
-import { FLAGS, parseOptions } from './harness/options.ts'
-import { markdown, markdownTable, type Result, targetTable } from './harness/report.ts'
+import { FLAGS, parseOptions, withFewRuns } from './harness/options.ts'
+import { checkSections, writeSections } from './harness/page.ts'
+import { markdown, markdownTable, type Result } from './harness/report.ts'
 import { setting } from './harness/setting.ts'
 import { ROWS } from './rows/index.ts'
 
@@ -15,7 +16,7 @@ const listed = (name: string, about: string): string => `  ${name.padEnd(20)}${a
 const usage = (): string =>
   [
     'npm run bench -- [rows] [options]\n\nRows (default: all)',
-    ...ROWS.map(({ name, about }) => listed(name, about)),
+    ...ROWS.map(({ name, about, fewRuns }) => listed(fewRuns ? `${name} *` : name, about)),
     '\nContenders',
     ...CONTENDERS.map(({ name, label }) => listed(name, label)),
     `\nOptions\n${FLAGS}`,
@@ -23,7 +24,6 @@ const usage = (): string =>
 
 const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error))
 
-/** A missed target is a result. Only a row that could not be measured is a failure. */
 async function main(): Promise<number> {
   const options = parseOptions(
     process.argv.slice(2),
@@ -33,30 +33,31 @@ async function main(): Promise<number> {
     console.log(usage())
     return 0
   }
-  for (const folder of [options.profile, options.json && dirname(options.json)]) {
-    if (folder) mkdirSync(folder, { recursive: true })
-  }
+  if (options.json) mkdirSync(dirname(options.json), { recursive: true })
+  if (options.write) checkSections(['setting', ...options.rows])
   const report = {
     setting: setting(options),
     rows: {} as Record<string, Result>,
     failures: {} as Record<string, string>,
   }
-  console.log(`${markdownTable([['Setting', ''], ...Object.entries(report.setting)])}\n`)
-  for (const { name, run } of ROWS.filter((row) => options.rows.includes(row.name))) {
+  const settingTable = markdownTable([['Setting', ''], ...Object.entries(report.setting)])
+  console.log(`${settingTable}\n`)
+  for (const { name, run, fewRuns } of ROWS.filter((row) => options.rows.includes(row.name))) {
     const startedAt = Date.now()
     try {
-      const result = await run(options)
+      const result = await run(fewRuns ? withFewRuns(options) : options)
       report.rows[name] = result
-      console.log(markdown(result))
+      console.log(`${markdown(result)}\n`)
+      if (options.write) writeSections({ setting: settingTable, [name]: markdown(result) })
       console.error(`(${name} took ${Math.round((Date.now() - startedAt) / 1000)} s)\n`)
     } catch (error) {
       report.failures[name] = messageOf(error)
       console.error(`${name} FAILED. ${messageOf(error)}\n`)
     }
+    for (const summary of options.profiles?.takeSummaries() ?? []) console.log(`${summary}\n`)
     if (options.json) writeFileSync(options.json, `${JSON.stringify(report, null, 2)}\n`)
   }
-  const [results, failed] = [Object.values(report.rows), Object.keys(report.failures)]
-  if (results.length > 1) console.log(`### All targets\n\n${targetTable(results.flatMap(({ targets }) => targets))}`)
+  const failed = Object.keys(report.failures)
   if (failed.length > 0) console.log(`\nFailed, and so not shown: ${failed.join(', ')}.`)
   return failed.length > 0 ? 1 : 0
 }

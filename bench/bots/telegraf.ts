@@ -1,13 +1,28 @@
-// /sum as a Telegraf wizard, whose session is one Redis key for each chat.
+// /sum and /register as Telegraf wizards, whose session is one Redis key for each chat.
 import { sequentialize } from '@grammyjs/runner'
 import { Redis } from 'ioredis'
-import { Scenes, session, Telegraf } from 'telegraf'
-import { apiRoot, chatKey, isNumber, redisUrl, token } from './shared.ts'
+import { Composer, Scenes, session, Telegraf } from 'telegraf'
+import { serve } from './serve.ts'
+import {
+  apiRoot,
+  chatKey,
+  isAge,
+  isNumber,
+  NOT_AN_AGE,
+  PLANS,
+  planButtons,
+  redisUrl,
+  registered,
+  token,
+  webhook,
+} from './shared.ts'
 
-interface Sum extends Scenes.WizardSessionData {
+interface Answers extends Scenes.WizardSessionData {
   total: number
+  name: string
+  age: number
 }
-type Context = Scenes.WizardContext<Sum>
+type Context = Scenes.WizardContext<Answers>
 
 const sum = new Scenes.WizardScene<Context>(
   'sum',
@@ -27,6 +42,31 @@ sum.command('done', async (ctx) => {
   await ctx.scene.leave()
 })
 
+const register = new Scenes.WizardScene<Context>(
+  'register',
+  (ctx) => {
+    ctx.wizard.next()
+    return ctx.reply('Name?')
+  },
+  (ctx) => {
+    if (ctx.text === undefined) return ctx.reply('Name?')
+    ctx.scene.session.name = ctx.text
+    ctx.wizard.next()
+    return ctx.reply('Age?')
+  },
+  (ctx) => {
+    if (ctx.text === undefined || !isAge(ctx.text)) return ctx.reply(NOT_AN_AGE)
+    ctx.scene.session.age = Number(ctx.text)
+    ctx.wizard.next()
+    return ctx.reply('Plan?', planButtons)
+  },
+  new Composer<Context>().action(PLANS, async (ctx) => {
+    const { name, age } = ctx.scene.session
+    await Promise.all([ctx.answerCbQuery(), ctx.reply(...registered(name, age, ctx.match[0]))])
+    await ctx.scene.leave()
+  }),
+)
+
 const redis = new Redis(redisUrl())
 const store = {
   get: async (key: string): Promise<Context['session'] | undefined> =>
@@ -39,8 +79,12 @@ const bot = new Telegraf<Context>(token, { telegram: { apiRoot } })
 // Telegraf runs a poll's updates all at once, and has nothing of its own to keep two of one chat in order.
 bot.use(sequentialize<Context>(chatKey))
 bot.use(session({ store }))
-bot.use(new Scenes.Stage<Context>([sum]).middleware())
+bot.use(new Scenes.Stage<Context>([sum, register]).middleware())
 bot.command('sum', (ctx) => ctx.scene.enter('sum'))
+bot.command('register', (ctx) => ctx.scene.enter('register'))
 bot.on('message', (ctx) => ctx.reply('Unknown input.'))
 
-await bot.launch()
+if (webhook) {
+  const listener = bot.webhookCallback(new URL(webhook.url).pathname, { secretToken: webhook.secret })
+  await serve(webhook, listener, bot.telegram)
+} else await bot.launch()

@@ -13,6 +13,8 @@ process.once('exit', () => {
 
 /** A bot on plain Node. It inherits no variable, so that no real token, webhook or proxy can reach it. */
 export class BotProcess {
+  /** By `performance.now()`. */
+  readonly startedAt = performance.now()
   readonly #child: ChildProcess
   #output = ''
   #answered: Promise<unknown> = Promise.resolve()

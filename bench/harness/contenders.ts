@@ -3,11 +3,12 @@ export interface Contender {
   readonly label: string
   /** The compiled program, from the root of the build. */
   readonly program: string
-  /** A `peer` keeps the dialogue's state and uses its own HTTP client. Only peers count as "the fastest peer". */
-  readonly kind: 'statechat' | 'peer' | 'peer with our client' | 'echo'
+  /** A `peer` keeps the dialogue's state, and an `echo` only repeats what it is told. */
+  readonly kind: 'statechat' | 'peer' | 'echo'
   readonly store: 'redis' | 'sqlite' | 'none'
   /** Runs less often unless --runs is given, which keeps the whole benchmark to minutes. */
   readonly slow?: true
+  readonly webhook?: true
   readonly env?: Readonly<Record<string, string>>
 }
 
@@ -28,7 +29,6 @@ const withOurClient = (stock: Contender): Contender => ({
   ...stock,
   name: `${stock.name}+http`,
   label: `${stock.label}, our HTTP client`,
-  kind: stock.kind === 'peer' ? 'peer with our client' : stock.kind,
   env: { OUR_CLIENT: '1' },
 })
 
@@ -47,6 +47,13 @@ export const CONTENDERS: readonly Contender[] = [
   echo,
   withOurClient(echo),
 ]
+
+export const byWebhook = (polling: Contender): Contender => ({
+  ...polling,
+  webhook: true,
+  label: polling.label.replace('runner and ', ''),
+  program: polling.kind === 'statechat' ? 'bench/bots/webhook.js' : polling.program,
+})
 
 /** statechat on Redis with flows that have timers. */
 export const withTimers = (name: string, label: string): Contender => ({

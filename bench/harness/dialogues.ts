@@ -46,6 +46,20 @@ export function sums(stage: Stage, chats: number, updates: number): Dialogue[] {
   })
 }
 
+/** Whole /register dialogues in new chats, each with its own answers. */
+export function registrations(stage: Stage, chats: number): Dialogue[] {
+  return times(chats, (index) => {
+    const [name, age, plan] = [`Alexandra ${index}`, 18 + (index % 80), index % 2 === 0 ? 'Free' : 'Pro']
+    const lines = [
+      { says: '/register', reply: 'Name?' },
+      { says: name, reply: 'Age?' },
+      { says: String(age), reply: 'Plan?' },
+      { presses: plan, reply: `Registered ${name}, ${age}, ${plan}.` },
+    ]
+    return { person: stage.user(), lines }
+  })
+}
+
 function speak(stage: Stage, person: EmulatedPerson, line: Line, arrived?: () => void): void {
   const echoes = stage.contender.kind === 'echo' && 'says' in line
   stage.transcripts.expect(person.chat.id, echoes ? line.says : line.reply, arrived)

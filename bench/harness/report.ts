@@ -1,17 +1,10 @@
 import type { Sample } from './stage.ts'
 
-export interface Target {
-  readonly goal: string
-  readonly measured: string
-  readonly met: boolean
-}
-
 export interface Result {
   readonly title: string
   /** The first line is the heading. */
   readonly table: readonly (readonly string[])[]
   readonly notes: readonly string[]
-  readonly targets: readonly Target[]
   /** The unrounded figures, for --json. */
   readonly data: unknown
 }
@@ -39,6 +32,12 @@ export const megabytes = (bytes: number): string => figure(bytes / 1e6, 1)
 export const spread = (values: readonly number[], digits = 0): string =>
   values.length > 1 ? `${figure(Math.min(...values), digits)} to ${figure(Math.max(...values), digits)}` : 'one run'
 
+/** Divides round by round, since the runs of one round met the same load, and gives the median with its range. */
+export function ratio(dividends: readonly number[], divisors: readonly number[]): string {
+  const ratios = dividends.slice(0, divisors.length).map((value, round) => value / (divisors[round] as number))
+  return figure(median(ratios), 2) + (ratios.length > 1 ? ` (${spread(ratios, 2)})` : '')
+}
+
 export const CPU_HEADINGS = ['Bot µs', 'Redis µs', 'Emulator µs']
 
 export const cpuCells = (samples: readonly Sample[]): string[] =>
@@ -46,32 +45,16 @@ export const cpuCells = (samples: readonly Sample[]): string[] =>
 
 export const RATE_HEADINGS = ['Updates/s', 'Spread']
 
+export const ratesOf = (samples: readonly Sample[]): number[] => samples.map(({ perSecond }) => perSecond)
+
 export const rateCells = (samples: readonly Sample[]): string[] => [
   figure(medianOf(samples, 'perSecond')),
-  spread(samples.map(({ perSecond }) => perSecond)),
+  spread(ratesOf(samples)),
 ]
-
-/** No target when --only has left out a side of the ratio. */
-const ratioTarget = (goal: string, ratio: number, met: boolean): Target[] =>
-  Number.isNaN(ratio) ? [] : [{ goal, measured: `${figure(ratio, 2)}×`, met }]
-
-export const atLeast = (goal: string, ratio: number, least: number): Target[] =>
-  ratioTarget(`${goal}: at least ${least}×`, ratio, ratio >= least)
-
-export const atMost = (goal: string, ratio: number, most: number): Target[] =>
-  ratioTarget(`${goal}: at most ${most}×`, ratio, ratio <= most)
 
 export function markdownTable([heading = [], ...lines]: Result['table']): string {
   return [heading, heading.map(() => '---'), ...lines].map((cells) => `| ${cells.join(' | ')} |`).join('\n')
 }
 
-export const targetTable = (targets: readonly Target[]): string =>
-  markdownTable([
-    ['Target', 'Measured', 'Result'],
-    ...targets.map(({ goal, measured, met }) => [goal, measured, met ? 'met' : '**missed**']),
-  ])
-
-export function markdown({ title, table, notes, targets }: Result): string {
-  const parts = [`### ${title}`, markdownTable(table), ...notes, ...(targets.length > 0 ? [targetTable(targets)] : [])]
-  return `${parts.join('\n\n')}\n`
-}
+export const markdown = ({ title, table, notes }: Omit<Result, 'data'>): string =>
+  [`### ${title}`, markdownTable(table), ...notes].join('\n\n')

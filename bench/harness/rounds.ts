@@ -1,8 +1,10 @@
 import type { Options } from './options.ts'
 import type { Stage } from './stage.ts'
 
-export interface Runs<Run> {
-  readonly stage: Stage
+type Entrant = Pick<Stage, 'contender'>
+
+export interface Runs<Run, On extends Entrant = Stage> {
+  readonly stage: On
   readonly runs: Run[]
 }
 
@@ -11,13 +13,13 @@ export const rotated = <Item>(items: readonly Item[], round: number): Item[] =>
   items.map((_, index) => items[(index + round) % items.length] as Item)
 
 /** One run of each stage in turn, round after round, so that a change in the machine's load falls on all alike. */
-export async function interleave<Run>(
+export async function interleave<Run, On extends Entrant>(
   row: string,
-  stages: readonly Stage[],
+  stages: readonly On[],
   options: Options,
-  run: (stage: Stage, name: string) => Promise<Run>,
-): Promise<Runs<Run>[]> {
-  const results = stages.map((stage): Runs<Run> => ({ stage, runs: [] }))
+  run: (stage: On, name: string) => Promise<Run>,
+): Promise<Runs<Run, On>[]> {
+  const results = stages.map((stage): Runs<Run, On> => ({ stage, runs: [] }))
   const rounds = Math.max(...stages.map(({ contender }) => options.runsOf(contender)))
   for (let round = 0; round < rounds; round++) {
     for (const { stage, runs } of rotated(results, round)) {
@@ -28,5 +30,5 @@ export async function interleave<Run>(
   return results
 }
 
-export const byName = <Run>(results: readonly Runs<Run>[]): Record<string, Run[]> =>
+export const byName = <Run>(results: readonly Runs<Run, Entrant>[]): Record<string, Run[]> =>
   Object.fromEntries(results.map(({ stage, runs }) => [stage.contender.name, runs]))

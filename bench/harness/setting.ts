@@ -3,7 +3,6 @@ import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { arch, availableParallelism, cpus, loadavg, release, totalmem, type } from 'node:os'
 import { join } from 'node:path'
-import { warmUpChats } from './dialogues.ts'
 import type { Options } from './options.ts'
 import { figure } from './report.ts'
 
@@ -19,7 +18,7 @@ function versionOf(name: string): string {
   throw new Error(`${name} is not installed. Run npm ci.`)
 }
 
-/** What a reader needs in order to judge or repeat the figures. */
+/** What the figures depend on. The method is in docs/benchmarks.md. */
 export function setting(options: Options): Record<string, string> {
   const redis = /v=(\S+)/.exec(execFileSync('redis-server', ['--version'], { encoding: 'utf8' }))?.[1]
   const persistence = options.aof ? '`appendonly yes`, `appendfsync always`' : '`appendonly no`'
@@ -30,16 +29,8 @@ export function setting(options: Options): Record<string, string> {
       `Redis ${redis}`,
       ...PACKAGES.map((name) => `${name} ${versionOf(name)}`),
     ].join(', '),
-    Processes:
-      'each bot is compiled JavaScript in its own process, and polls the emulator over HTTP on loopback; bot, Redis and emulator share the cores',
-    Stores: `a new Redis for each bot, with \`save ""\`, ${persistence} and otherwise its defaults; SQLite syncs to the checkout's disk`,
-    'Warm-up': `each process first serves ${figure(warmUpChats(options))} chats of 10 updates, untimed, and is kept for all runs of its table. Where throughputs of peers are compared, it does so before each run`,
-    Runs: 'interleaved, in new chats; a figure is the median, and its spread the lowest and highest run',
-    Checks:
-      'every reply is compared with the one expected next in its chat; a wrong, missing or extra one voids the table',
-    'µs columns':
-      'CPU time (user and system, all threads) for each update; the emulator’s includes the simulated people and the checks',
-    ...(options.scale !== 1 && { Scale: `${options.scale} of the full sizes, for which the targets are meant` }),
-    ...(options.profile && { Profiler: 'on, which slows statechat' }),
+    Redis: `\`save ""\`, ${persistence}, and otherwise its defaults`,
+    ...(options.scale !== 1 && { Scale: `${options.scale} of the full sizes` }),
+    ...(options.profiles && { Profiler: 'on, which slows statechat' }),
   }
 }

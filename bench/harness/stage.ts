@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as pause } from 'node:timers/promises'
 import { createEmulator, type EmulatedUser, type Emulator } from '../../src/testing/emulator/index.ts'
+import { freePort } from '../../test/support/free-port.ts'
 import { BotProcess } from './bot-process.ts'
 import type { Contender } from './contenders.ts'
 import type { Options } from './options.ts'
@@ -48,12 +49,13 @@ export class Stage {
   }
 
   async start(): Promise<void> {
-    const { program, store, env } = this.contender
+    const { program, store, webhook, env } = this.contender
     if (store === 'redis') this.#redis = await MeasuredRedis.start(this.#options.aof)
     const variables = {
       BOT_TOKEN: this.emulator.token,
       TELEGRAM_API_ROOT: await this.emulator.listen(),
       ...(this.#redis && { REDIS_URL: this.#redis.url }),
+      ...(webhook && { WEBHOOK_PORT: String(await freePort()) }),
       ...(store === 'sqlite' && { DATA_FILE: join(mkdtempSync(join(tmpdir(), 'sqlite-')), 'bot.sqlite') }),
     }
     this.#bot = new BotProcess(program, { ...variables, ...env }, (reason) => this.transcripts.fail(reason))
@@ -66,13 +68,12 @@ export class Stage {
 
   /** Times a run from the end of `prepare` to the last expected reply. With --profile, `name` names its file. */
   async measure(name: string, prepare: () => void, work?: () => Promise<unknown>): Promise<Sample> {
-    const { profile } = this.#options
-    const folder = this.contender.kind === 'statechat' ? profile : undefined
+    const profiles = this.contender.kind === 'statechat' ? this.#options.profiles : undefined
     await pause(SETTLE_MS)
-    if (folder) await this.bot.ask('startProfile')
+    if (profiles) await this.bot.ask('startProfile')
     const [botBefore, redisBefore] = await Promise.all([this.bot.ask('cpuMs'), this.#redis?.usage()])
     const checked = this.transcripts.checked
-    // The emulator answers a poll only after this tick, so a bot sees nothing of `prepare` before the clock starts.
+    // The emulator answers a poll, or posts, only after this tick, so a bot sees nothing of `prepare` before the clock starts.
     prepare()
     const [startedAt, emulatorBefore] = [performance.now(), process.cpuUsage()]
     if (work) await this.transcripts.watch(work())
@@ -80,7 +81,7 @@ export class Stage {
     const { user, system } = process.cpuUsage(emulatorBefore)
     await pause(SETTLE_MS)
     const [bot, redis] = await Promise.all([this.bot.ask('cpuMs'), this.#redis?.usage()])
-    if (folder) await this.bot.ask('writeProfile', join(folder, `${name}.cpuprofile`))
+    await profiles?.add(this.contender.label, name, (file) => this.bot.ask('writeProfile', file))
     const updates = this.transcripts.checked - checked
     const used = (key: 'cpuMs' | 'commands'): number =>
       redis && redisBefore ? (redis[key] - redisBefore[key]) / updates : Number.NaN

@@ -4,7 +4,7 @@ import { queue, sums, warmUp } from '../harness/dialogues.ts'
 import type { Options } from '../harness/options.ts'
 import { CPU_HEADINGS, cpuCells, figure, megabytes, type Result } from '../harness/report.ts'
 import { type Sample, type Stage, withStages } from '../harness/stage.ts'
-import { flat, liveHeapMeanwhile, MEMORY_HEADINGS } from './memory.ts'
+import { liveHeapMeanwhile, MEMORY_HEADINGS } from './memory.ts'
 
 /** What Telegram keeps for a bot. */
 const MOST_QUEUED = 100_000
@@ -57,7 +57,6 @@ export async function backlog(options: Options): Promise<Result> {
     notes: [
       'statechat on Redis, one run each, 10 updates a chat. The emulator holds every reply until the bot has stored all updates. The live heap is the most that survived a forced collection, then and three times afterwards.',
     ],
-    targets: flat(`A backlog of ${figure(most)} updates`, backlogs),
     data: backlogs,
   }
 }

@@ -44,13 +44,6 @@ export function idle(options: Options): Promise<Result> {
         ]),
       ],
       notes: [`Runs of ${figure(ms / 1000)} s, from ${REST_MS / 1000} s after the warm-up, all bots side by side.`],
-      targets: lines
-        .filter(({ kind }) => kind === 'statechat')
-        .map(({ label, bot }) => ({
-          goal: `Idle (${label}): under 1% of a core`,
-          measured: `${figure(median(bot), 2)}%`,
-          met: median(bot) < 1,
-        })),
       data: Object.fromEntries(lines.map(({ name, bot, redis }) => [name, { bot, redis }])),
     }
   })

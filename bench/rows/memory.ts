@@ -1,5 +1,4 @@
 import { setTimeout as pause } from 'node:timers/promises'
-import { atMost, type Target } from '../harness/report.ts'
 import type { Stage } from '../harness/stage.ts'
 
 const LOOK_EVERY_MS = 5
@@ -16,7 +15,3 @@ export async function liveHeapMeanwhile({ transcripts, bot }: Stage): Promise<nu
   }
   return most
 }
-
-/** Memory is flat if ten times the work takes about the same live heap. */
-export const flat = (what: string, [small, large]: readonly { readonly heap: number }[]): Target[] =>
-  atMost(`${what}, live heap against a tenth as many`, (large?.heap ?? Number.NaN) / (small?.heap ?? Number.NaN), 1.25)

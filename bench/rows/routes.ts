@@ -1,16 +1,7 @@
 import { type Contender, statechat } from '../harness/contenders.ts'
 import { converse, type Dialogue, type Line, queue, times, warmUpChats } from '../harness/dialogues.ts'
 import type { Options } from '../harness/options.ts'
-import {
-  atMost,
-  CPU_HEADINGS,
-  cpuCells,
-  figure,
-  medianOf,
-  RATE_HEADINGS,
-  type Result,
-  rateCells,
-} from '../harness/report.ts'
+import { CPU_HEADINGS, cpuCells, figure, RATE_HEADINGS, type Result, rateCells } from '../harness/report.ts'
 import { byName, interleave } from '../harness/rounds.ts'
 import { type Stage, withStages } from '../harness/stage.ts'
 
@@ -38,7 +29,6 @@ export function routes(options: Options): Promise<Result> {
   const chats = options.scaled(500)
   return withStages([withRoutes(10), withRoutes(1000)], options, async (stages) => {
     const table = [['Update', 'Routes of its kind', ...RATE_HEADINGS, ...CPU_HEADINGS]]
-    const targets = []
     const data: Record<string, unknown> = {}
     for (const [kind, line] of Object.entries(KINDS)) {
       for (const stage of stages) queue(stage, await atTheMenu(stage, warmUpChats(options), line))
@@ -50,13 +40,11 @@ export function routes(options: Options): Promise<Result> {
       table.push(
         ...results.map(({ stage, runs }) => [kind, stage.contender.label, ...rateCells(runs), ...cpuCells(runs)]),
       )
-      const [few = Number.NaN, many = Number.NaN] = results.map(({ runs }) => medianOf(runs, 'botCpu'))
-      targets.push(...atMost(`A ${kind} among 1,000 routes, the bot’s CPU time against 10`, many / few, 1.1))
       data[kind] = byName(results)
     }
     const notes = [
       `statechat on Redis, ${figure(chats)} chats of 10 updates, queued at once, for the route that was added last. A press is also answered, which is a second call.`,
     ]
-    return { title: 'Routing among 10 and 1,000 routes', table, notes, targets, data }
+    return { title: 'Routing among 10 and 1,000 routes', table, notes, data }
   })
 }

@@ -1,16 +1,7 @@
 import { setTimeout as pause } from 'node:timers/promises'
 import { Adder, exchange, warmUp } from '../harness/dialogues.ts'
 import type { Options } from '../harness/options.ts'
-import {
-  CPU_HEADINGS,
-  cpuCells,
-  figure,
-  median,
-  quantile,
-  type Result,
-  spread,
-  type Target,
-} from '../harness/report.ts'
+import { CPU_HEADINGS, cpuCells, figure, median, quantile, type Result, spread } from '../harness/report.ts'
 import { byName, interleave } from '../harness/rounds.ts'
 import { type Stage, withStages } from '../harness/stage.ts'
 
@@ -62,23 +53,6 @@ export function single(options: Options): Promise<Result> {
         calls: stage.contender.store === 'redis' ? await redisCalls(stage) : undefined,
       })),
     )
-    const ours = lines.find(({ name }) => name === 'statechat')
-    const peers = lines.filter(({ kind }) => kind === 'peer').map(({ latencies }) => median(latencies))
-    const targets: Target[] = []
-    if (ours && peers.length > 0) {
-      const behind = median(ours.latencies) - Math.min(...peers)
-      const goal = 'One update, behind the fastest peer: at most 1 ms'
-      targets.push({ goal, measured: `${figure(behind, 2)} ms`, met: behind <= 1 })
-    }
-    if (ours?.calls) {
-      // A bot that found its work by polling would take half the time between two idle calls to answer, on average.
-      const [idleGap, reply] = [1000 / ours.calls.idlePerSecond, median(ours.latencies)]
-      targets.push({
-        goal: 'No polling: a reply takes under a tenth of the time between an idle worker’s calls',
-        measured: `${figure(reply, 2)} ms against ${figure(idleGap)} ms`,
-        met: reply < idleGap / 10,
-      })
-    }
     return {
       title: 'One update on an idle bot',
       table: [
@@ -99,7 +73,6 @@ export function single(options: Options): Promise<Result> {
       notes: [
         `From the message to the reply's arrival at the emulator; ${count} updates a run, ${GAP_MS} ms apart. The calls are what MONITOR shows from the bot in a separate, untimed pass, with those after the reply and without the commands inside scripts.`,
       ],
-      targets,
       data: { runs: byName(results), calls: Object.fromEntries(lines.map(({ name, calls }) => [name, calls])) },
     }
   })

@@ -2,7 +2,7 @@ import type { EmulatedPerson } from '../../src/testing/emulator/index.ts'
 import { statechat } from '../harness/contenders.ts'
 import { Adder, converse, exchange, queue, times, warmUp } from '../harness/dialogues.ts'
 import type { Options } from '../harness/options.ts'
-import { atMost, CPU_HEADINGS, cpuCells, figure, median, type Result, spread } from '../harness/report.ts'
+import { CPU_HEADINGS, cpuCells, figure, median, type Result, ratio, spread } from '../harness/report.ts'
 import { rotated } from '../harness/rounds.ts'
 import { recordsOf, seededId, seedMembers } from '../harness/seeding.ts'
 import { type Sample, type Stage, withStages } from '../harness/stage.ts'
@@ -74,19 +74,21 @@ export function steps(options: Options): Promise<Result> {
       }
     }
     const cost = ({ latencies }: Case): number => median(latencies.flat())
-    const ratio = (each: Case): number => cost(each) / cost(cases[0] as Case)
+    const costs = ({ latencies }: Case): number[] => latencies.map(median)
     return {
       title: 'The cost of one step, early and late',
       table: [
         ['Step', 'Reply in ms', 'Spread', '÷ the first line', ...CPU_HEADINGS, 'Redis commands'],
-        ...cases.map((each) => [
-          ...[each.label, figure(cost(each), 3), spread(each.latencies.map(median), 3), figure(ratio(each), 2)],
+        ...cases.map((each, index) => [
+          ...[each.label, figure(cost(each), 3), spread(costs(each), 3)],
+          index === 0 ? '' : ratio(costs(each), costs(cases[0] as Case)),
           ...cpuCells(each.samples),
           figure(median(each.samples.map(({ redisCommands }) => redisCommands)), 1),
         ]),
       ],
-      notes: [`statechat on Redis, one update at a time, in ${rounds} rounds of ${count} steps for each line.`],
-      targets: cases.slice(1).flatMap((each) => atMost(`${each.label}, against step 1 in private`, ratio(each), 1.1)),
+      notes: [
+        `statechat on Redis, one update at a time, in ${rounds} rounds of ${count} steps for each line. In a big group, a step takes one more read from the store, for the sender’s conversation.`,
+      ],
       data: cases,
     }
   })

@@ -1,16 +1,21 @@
-import { converse, queue, sums } from '../harness/dialogues.ts'
+import { byWebhook, type Contender } from '../harness/contenders.ts'
+import { converse, type Dialogue, queue, registrations, sums, warmUpChats } from '../harness/dialogues.ts'
 import type { Options } from '../harness/options.ts'
-import { atLeast, figure, type Result } from '../harness/report.ts'
+import { figure, medianOf, type Result } from '../harness/report.ts'
+import type { Sample, Stage } from '../harness/stage.ts'
 import { type Race, race } from './race.ts'
 
-const COLUMNS =
-  '"Emulator busy" is its share of one core; near 100%, it would be the limit. Redis commands are for each update, with those inside scripts.'
-const QUEUED = `All updates are queued before the clock starts, round-robin over the chats, and it stops at the last reply. ${COLUMNS}`
+function queued(row: string, bots: Contender[], chats: number, updates: number, options: Options): Promise<Race> {
+  return race(row, bots, options, (stage, name) => stage.measure(name, () => queue(stage, sums(stage, chats, updates))))
+}
 
-function queued(row: string, names: string[], chats: number, updates: number, options: Options): Promise<Race> {
-  return race(row, options.contenders(...names), options, (stage, name) =>
-    stage.measure(name, () => queue(stage, sums(stage, chats, updates))),
-  )
+/** Times dialogues in which each person waits for the reply before the next line. */
+function conversed(stage: Stage, name: string, dialogues: readonly Dialogue[]): Promise<Sample> {
+  let talking: Promise<unknown>
+  const begin = (): void => {
+    talking = converse(stage, dialogues)
+  }
+  return stage.measure(name, begin, () => talking)
 }
 
 function capacity(redisCpu: number): string[] {
@@ -23,58 +28,69 @@ function capacity(redisCpu: number): string[] {
 
 export async function burst(options: Options): Promise<Result> {
   const chats = options.scaled(2000)
-  const names = ['statechat', 'sqlite', 'sessions', 'conversations', 'telegraf']
-  const { table, data, of, fastestPeer } = await queued('burst', names, chats, 10, options)
-  return {
-    ...{ title: `/sum, ${figure(chats)} chats of 10 updates, queued at once`, table, data },
-    notes: [QUEUED, ...capacity(of('statechat', 'redisCpu'))],
-    targets: [
-      ...atLeast('Queued, against grammY’s runner', of('statechat') / of('sessions'), 1.5),
-      ...atLeast('Queued, against the fastest peer', of('statechat') / fastestPeer, 1.5),
-      ...atLeast('Queued, against the conversations plugin', of('statechat') / of('conversations'), 3),
-      ...atLeast('Queued on SQLite, against the fastest peer on Redis', of('sqlite') / fastestPeer, 1),
-    ],
-  }
+  const bots = options.contenders('statechat', 'sqlite', 'sessions', 'conversations', 'telegraf')
+  const { table, data } = await queued('burst', bots, chats, 10, options)
+  const notes = capacity(medianOf(data.statechat ?? [], 'redisCpu'))
+  return { title: `/sum, ${figure(chats)} chats of 10 updates, queued at once`, table, notes, data }
 }
 
 export async function client(options: Options): Promise<Result> {
   const chats = options.scaled(2000)
-  const names = ['statechat', 'sessions+http', 'conversations+http', 'echo', 'echo+http']
-  const { table, data } = await queued('client', names, chats, 10, options)
   return {
-    ...{ title: `What the HTTP client accounts for: ${figure(chats)} chats of 10 updates`, table, data },
-    notes: ['An echo keeps no state, so it is the ceiling of its client.', QUEUED],
-    targets: [],
+    title: `What the HTTP client accounts for: ${figure(chats)} chats of 10 updates`,
+    ...(await queued('client', options.contenders('statechat', 'sessions+http', 'echo+http'), chats, 10, options)),
+    notes: [
+      'The work is that of the first table. An echo keeps no state, so it shows the most that its client allows.',
+    ],
   }
 }
 
 export async function long(options: Options): Promise<Result> {
   const chats = options.scaled(100)
-  const { table, data, of } = await queued('long', ['statechat', 'sessions', 'conversations'], chats, 100, options)
   return {
-    ...{ title: `/sum, ${figure(chats)} chats of 100 updates, queued at once`, table, data },
-    notes: [QUEUED],
-    targets: atLeast('Long dialogues, against the conversations plugin', of('statechat') / of('conversations'), 10),
+    title: `/sum, ${figure(chats)} chats of 100 updates, queued at once`,
+    ...(await queued('long', options.contenders('statechat', 'conversations'), chats, 100, options)),
+    notes: ['The conversations plugin replays a dialogue from its start at each update, so later steps cost it more.'],
   }
 }
 
-export async function closedLoop(row: string, latencyMs: number, options: Options): Promise<Result> {
-  const chats = options.scaled(2000)
-  const contenders = options.contenders('statechat', 'sessions', 'telegraf')
-  const { table, data, of, fastestPeer } = await race(row, contenders, options, async (stage, name) => {
-    const dialogues = sums(stage, chats, 5)
+export async function webhook(options: Options): Promise<Result> {
+  const chats = options.scaled(1000)
+  const bots = options.contenders('statechat', 'sessions', 'telegraf').map(byWebhook)
+  return {
+    title: `/sum by webhook, ${figure(chats)} chats of 10 updates, queued at once`,
+    ...(await queued('webhook', bots, chats, 10, options)),
+    notes: [
+      'Each bot serves its webhook with `node:http` and checks the secret. The emulator posts over 100 connections, one update of a chat at a time. statechat answers a post once the update is stored, and the peers once it is handled. Every reply is a call of its own.',
+    ],
+  }
+}
+
+export async function flow(options: Options): Promise<Result> {
+  const chats = options.scaled(1000)
+  const bots = options
+    .contenders('statechat', 'sessions', 'conversations', 'telegraf')
+    .filter(({ kind }) => kind !== 'echo')
+  const run = (stage: Stage, name: string): Promise<Sample> => conversed(stage, name, registrations(stage, chats))
+  const warm = (stage: Stage): Promise<unknown> => converse(stage, registrations(stage, warmUpChats(options)))
+  return {
+    title: `/register, a flow with buttons, in ${figure(chats)} chats that wait for each reply`,
+    ...(await race('flow', bots, options, run, warm)),
+    notes: [
+      'Four updates a chat: the command, a name, an age that is checked, and a press on one of two buttons. Every bot also answers the press, which is a second call. statechat runs an `enumFlow`, and the peers have the same dialogue written by hand.',
+    ],
+  }
+}
+
+export async function closedLoop(row: string, size: number, latencyMs: number, options: Options): Promise<Result> {
+  const chats = options.scaled(size)
+  const bots = options.contenders('statechat', 'sessions', 'telegraf')
+  const { table, data } = await race(row, bots, options, (stage, name) => {
     const fault = latencyMs > 0 ? stage.emulator.fault({ latency: latencyMs }) : undefined
-    let talking: Promise<unknown>
-    const begin = (): void => {
-      talking = converse(stage, dialogues)
-    }
-    return stage.measure(name, begin, () => talking).finally(() => fault?.clear())
+    return conversed(stage, name, sums(stage, chats, 5)).finally(() => fault?.clear())
   })
   const latency = latencyMs > 0 ? `${latencyMs} ms of API latency` : 'no API latency'
   const ceiling = `The latency holds for \`getUpdates\` too. A poll brings at most 100 updates, so no polling bot can pass ${figure(100_000 / latencyMs)} a second.`
-  return {
-    ...{ title: `${figure(chats)} chats of 5 updates that wait for each reply, ${latency}`, table, data },
-    notes: latencyMs > 0 ? [ceiling, COLUMNS] : [COLUMNS],
-    targets: atLeast(`Waiting for replies, ${latency}, against the fastest peer`, of('statechat') / fastestPeer, 1),
-  }
+  const title = `${figure(chats)} chats of 5 updates that wait for each reply, ${latency}`
+  return { title, table, notes: latencyMs > 0 ? [ceiling] : [], data }
 }

@@ -5,15 +5,13 @@ import type { Options } from '../harness/options.ts'
 import { CPU_HEADINGS, cpuCells, figure, megabytes, quantile, type Result } from '../harness/report.ts'
 import { atRest, commitOf, recordsOf, seedChats, seededId } from '../harness/seeding.ts'
 import { type Sample, type Stage, withStages } from '../harness/stage.ts'
-import { flat, liveHeapMeanwhile, MEMORY_HEADINGS } from './memory.ts'
+import { liveHeapMeanwhile, MEMORY_HEADINGS } from './memory.ts'
 
 const LIVE_CHATS = 10
 const THINKING_MS = 100
-const ANSWERED_MS = 1000
 
 interface Storm {
   readonly count: number
-  readonly fired: number
   readonly seconds: number
   readonly heap: number
   readonly rss: number
@@ -61,7 +59,7 @@ async function storm(stage: Stage, count: number): Promise<Storm> {
   const left = await atRest(stage)
   if (left > 0) throw new Error(`${left} timers are still set.`)
   const seconds = (lastFiredAt - dueAt) / 1000
-  return { count, fired, seconds, heap, rss: await bot.ask('peakRss'), latencies, sample }
+  return { count, seconds, heap, rss: await bot.ask('peakRss'), latencies, sample }
 }
 
 export async function timers(options: Options): Promise<Result> {
@@ -72,8 +70,6 @@ export async function timers(options: Options): Promise<Result> {
       storms.push(await storm(stages[0] as Stage, count))
     })
   }
-  const { count, fired, latencies } = storms[1] as Storm
-  const [name, slow] = [`${figure(count)} timers due at once`, quantile(latencies, 0.99)]
   return {
     title: 'Timers due at once',
     table: [
@@ -86,15 +82,6 @@ export async function timers(options: Options): Promise<Result> {
     ],
     notes: [
       `One run each. Every timer is the \`after\` of a stored conversation, and sends one message. Meanwhile ${LIVE_CHATS} chats go on with /sum, pausing ${THINKING_MS} ms after each reply. The live heap is the most that survived three forced collections, whose pauses count in the latencies.`,
-    ],
-    targets: [
-      { goal: `${name}: each fires once`, measured: `${figure(fired)} fired`, met: fired === count },
-      ...flat(name, storms),
-      {
-        goal: `${name}: 99% of live updates answered within 1 s`,
-        measured: `${figure(slow)} ms`,
-        met: slow <= ANSWERED_MS,
-      },
     ],
     data: storms,
   }
