@@ -21,6 +21,7 @@ import { BadTokenError } from '../telegram/insist.ts'
 import { httpTransport, type Transport } from '../telegram/transport.ts'
 import { checkEmitListeners, type EmitListener, emitObserver } from './emit.ts'
 import { type Intake, pollingIntake, webhookIntake } from './intake.ts'
+import { publishMenu } from './menu.ts'
 import { ATTACH, type PluginHost, type PluginRun } from './plugin.ts'
 import type { Settings } from './settings.ts'
 import { stopOnSignals } from './signals.ts'
@@ -233,13 +234,7 @@ export class Launch implements PluginHost {
     station.closing.signal.throwIfAborted()
     this.state = 'running'
     reporter.log.info({ bot: runtime.worker.me.username, role }, 'The bot is running')
-    // The menu is no reason to keep users waiting, or to fail.
-    const publishing =
-      role !== 'worker' && routes.publishMenu(station.telegram.api, station.translator, languages?.locales ?? [])
-    const warn = (error: unknown): void => {
-      if (this.state === 'running') reporter.problem('telegram', 'The command menu could not be set', error)
-    }
-    if (publishing) void runtime.worker.activity.during(publishing.catch(warn))
+    if (role !== 'worker') publishMenu(station, routes.menus, runtime.worker.activity)
   }
 
   /** A poll would notice a revoked token, but not every process polls. */

@@ -1,6 +1,7 @@
 import type { Chat, Message, Update, User, UserFromGetMe } from 'grammy/types'
 import type { Address } from '../address.ts'
 import type { Text } from '../message/index.ts'
+import type { UnreachableReason } from '../telegram/errors.ts'
 
 // Aliases, where they are not exported: a user's own declaration files can spell an alias out, but not an interface.
 type FromUpdate = {
@@ -90,20 +91,6 @@ type UpdateEvent = {
 type BlockedEvent = FromUpdate & {
   readonly type: 'blocked'
 }
-
-/** Why Telegram takes no message for a chat, or for one of its topics. */
-export type UnreachableReason =
-  | 'blocked'
-  | 'deactivated'
-  | 'not-started'
-  | 'is-bot'
-  | 'not-found'
-  | 'removed'
-  | 'deleted'
-  | 'muted'
-  | 'topic-closed'
-  | 'topic-deleted'
-  | 'business-ended'
 
 /** Telegram refused a reply because of where it was to go. It comes once, until a reply gets through again. */
 type UnreachableEvent = FromUpdate & {

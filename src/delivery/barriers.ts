@@ -72,6 +72,13 @@ export async function passBarrier(host: DeliveryHost, box: Mailbox, strand: Stra
   return false
 }
 
+/** Whether the call was over before a crash. Those that waited for it may since have spoilt a repeat. */
+export async function hasReached({ cells }: DeliveryHost, { awaitedBy: [barrier] = [] }: CallItem): Promise<boolean> {
+  if (!barrier) return false
+  const { reached = [] } = ((await cells.get(SHARED.barrier(barrier.id))).value ?? {}) as State
+  return reached.includes(barrier.index)
+}
+
 /** The call is over, whether or not Telegram took it. */
 export async function reachBarriers(host: DeliveryHost, { awaitedBy = [] }: CallItem): Promise<void> {
   for (const barrier of awaitedBy)

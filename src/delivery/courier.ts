@@ -1,5 +1,5 @@
 import { monotonic, sleep } from '../clock.ts'
-import { type CallItem, type OutboxItem, sealEntry } from '../format/entry.ts'
+import { type OutboxItem, sealEntry } from '../format/entry.ts'
 import { unseal } from '../format/envelope.ts'
 import { RECORD } from '../format/names.ts'
 import type { BackOff } from '../format/timed.ts'
@@ -10,13 +10,18 @@ import { StoreAway } from '../mailbox/store-away.ts'
 import { isAnswer } from '../telegram/client.ts'
 import { backoffMs, retryDelayMs } from '../telegram/errors.ts'
 import { retryAnswer } from './answers.ts'
-import { attempt, conclude, hasConsequences, type Outcome } from './attempt.ts'
-import { announceBackOff, passBarrier, reachBarriers } from './barriers.ts'
+import { attempt } from './attempt.ts'
+import { announceBackOff, hasReached, passBarrier, reachBarriers } from './barriers.ts'
+import { conclude, hasConsequences } from './conclude.ts'
 import type { DeliveryHost } from './host.ts'
 import { forgetMessageIds } from './message-names.ts'
+import type { Failed } from './outcome.ts'
+import { countsAsMessage } from './request.ts'
+import { withFailure } from './retries.ts'
+import { isSuperseded } from './superseded.ts'
+import { noteReached } from './unreachable.ts'
 
 const LONGEST_BACKOFF_MS = 30_000
-const GIVE_UP_MS = 24 * 3_600_000
 /** An outbox this slow or this long would make a query's answer late. */
 const STALLED = { ms: 1000, items: 16 }
 
@@ -39,6 +44,7 @@ export class Courier {
   #running = false
   #failures: BackOff | undefined
   #callStartedAt = 0
+  #hasSentMessage = false
 
   constructor(host: DeliveryHost, box: Mailbox, owner: CourierOwner) {
     this.#host = host
@@ -53,7 +59,8 @@ export class Courier {
 
   get stalled(): boolean {
     const slow = this.#running && monotonic(this.#host.clock) - this.#callStartedAt > STALLED.ms
-    return slow || this.#box.outboxPaused || this.#box.outboxLength > STALLED.items
+    const waitsForPace = this.#running && this.#host.limiter.pacing
+    return slow || waitsForPace || this.#box.outboxPaused || this.#box.outboxLength > STALLED.items
   }
 
   /** Starts sending, if there is something to send. */
@@ -86,7 +93,7 @@ export class Courier {
     return undefined
   }
 
-  #canSend(): boolean {
+  readonly #canSend = (): boolean => {
     const box = this.#box
     return box.held && box.outbox.length > 0 && !box.outboxPaused && this.#owner.maySend()
   }
@@ -120,26 +127,41 @@ export class Courier {
       return box.markSent()
     }
     if (item.after && !(await this.#insist(() => passBarrier(host, box, this.#strand, item)))) return box.markSent()
-    const outcome = await this.#insist(() => attempt(host, box, item))
+    if (item.awaitedBy && (await this.#insist(() => hasReached(host, item)))) {
+      await this.#insist(() => reachBarriers(host, item))
+      return this.#moveOn()
+    }
+    if (isSuperseded(item, box.outbox, host.clock.now())) return this.#moveOn()
+    const [strand, failures, followsMessage] = [this.#strand, this.#failures, this.#hasSentMessage]
+    const delivery = { host, box, strand, item, failures, followsMessage, isWanted: this.#canSend }
+    const outcome = await this.#insist(() => attempt(delivery))
     if (outcome?.failure && isAnswer(item.call.method) && retryDelayMs(outcome.failure, 1, 0) !== undefined) {
       retryAnswer(host, box.name, item.call, outcome.error)
       return box.markSent()
     }
-    if (!outcome || (outcome.failure && (await this.#putOff(item, outcome)))) return
+    if (!outcome || (outcome.failure && (await this.#putOff(outcome)))) return
     const changes = hasConsequences(item, outcome) && (await this.#insist(() => conclude(host, box, item, outcome)))
     if (item.awaitedBy) await this.#insist(() => reachBarriers(host, item))
+    const wasUnreachable = !outcome.failure && box.get(RECORD.unreachable) !== undefined
+    const reached = wasUnreachable && (await this.#insist(() => noteReached(host, box, outcome.call)))
     if (changes) box.apply(changes)
+    if (reached) box.apply(reached)
+    this.#hasSentMessage ||= countsAsMessage(item.call.method)
+    this.#moveOn()
+  }
+
+  #moveOn(): void {
     this.#failures = undefined
-    box.markSent()
+    this.#box.markSent()
   }
 
   /** Pauses the outbox when the call is worth another try. The mailbox then waits in the store, and holds no slot. */
-  async #putOff({ call }: CallItem, { failure, error }: Outcome & { failure: object }): Promise<boolean> {
+  async #putOff(outcome: Failed): Promise<boolean> {
+    const { call, failure, error, deferred } = outcome
     const host = this.#host
     const box = this.#box
-    const now = host.clock.now()
-    const failures = { ...this.#failures, count: (this.#failures?.count ?? 0) + 1, since: this.#failures?.since ?? now }
-    if (now - failures.since > GIVE_UP_MS) return false
+    const failures = await withFailure(host.telegram, this.#failures, outcome, host.clock.now())
+    if (!failures) return false
     let waitMs = retryDelayMs(failure, failures.count, LONGEST_BACKOFF_MS)
     if (failure.kind === 'upgraded' && String(call.payload.chat_id) === String(box.chat?.chatId)) {
       this.upgraded = true
@@ -148,12 +170,17 @@ export class Courier {
       await this.#insist(() => host.post([{ mailbox: box.name, entry, id: 'move' }]))
     }
     if (waitMs === undefined) return false
-    host.reporter.problem('telegram', 'A call failed and will be tried again', error, {
-      chat: box.name,
-      method: call.method,
-      waitMs,
-    })
-    box.apply(new Changes().put(RECORD.backoff, { value: failures, due: now + waitMs }))
+    const fields = { chat: box.name, method: call.method, waitMs }
+    if (failure.kind !== 'flood')
+      host.reporter.problem('telegram', 'A call failed and will be tried again', error, fields)
+    else if (!deferred && host.limiter.isWarningDue())
+      host.reporter.problem(
+        'telegram',
+        'Telegram asks the bot to slow down. This is logged once a minute',
+        error,
+        fields,
+      )
+    box.apply(new Changes().put(RECORD.backoff, { value: failures, due: host.clock.now() + waitMs }))
     box.pauseOutbox(true)
     await this.#insist(() => announceBackOff(host, box))
     return true

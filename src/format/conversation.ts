@@ -79,6 +79,8 @@ export interface StoredConversation extends StoredMachine {
   readonly n?: true
   /** Digests of the invoices and polls that it has sent. */
   readonly p?: readonly string[]
+  /** The member to whom it speaks ephemerally. */
+  readonly e?: number
   /** Timers. */
   readonly t?: readonly StoredTimer[]
   /** Offers. */

@@ -202,6 +202,8 @@ export interface CallItem {
   }
   /** A reply to being blocked, whose refusal must not raise that event again. */
   readonly quiet?: true
+  /** It only tidies up, so a refusal is no loss. */
+  readonly optional?: true
   /** The last call for a recipient of a broadcast, whose outcome is counted. */
   readonly counted?: true
   /** An invoice or paid media, whose payments must find the way back. */

@@ -22,6 +22,8 @@ export const taskMailbox = (run: string): string => TASK_MAILBOX_PREFIX + run
 
 export const starterOf = (run: string): string => run.slice(0, run.lastIndexOf(':'))
 
+export const isBroadcastLane = (mailbox: string): boolean => mailbox.startsWith('broadcast:')
+
 const LOCK_QUEUE_PREFIX = 'lock:'
 
 /** The mailbox in which chats queue for the lock on a shared value. */

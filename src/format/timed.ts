@@ -12,6 +12,8 @@ export interface Timed<Value> {
 export interface BackOff {
   readonly count: number
   readonly since: number
+  /** Failures of the kinds that get only a few tries. */
+  readonly strikes?: number
   /** Queued behind it meanwhile. */
   readonly bytes?: number
 }

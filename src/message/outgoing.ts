@@ -47,7 +47,7 @@ export interface Scene {
   readonly update: Update | undefined
   /** Set when the replies are a conversation's, which has message names of its own. */
   readonly inConversation?: boolean
-  /** In a turn with no update: the member to whom the conversation last spoke ephemerally. */
+  /** The member to whom the conversation last spoke ephemerally. */
   readonly receiver?: number | undefined
   readonly botUsername: string
   readonly translate: Translate

@@ -7,6 +7,7 @@ import { RECORD, SHARED } from '../format/names.ts'
 import type { Timed } from '../format/timed.ts'
 import type { Replies } from '../message/index.ts'
 import type { OutgoingCall } from '../message/outgoing.ts'
+import { isBasicGroup } from '../runtime/entries/upgrade.ts'
 import type { Directory } from './directory.ts'
 import { type Office, type OpenOffice, toAddress } from './office.ts'
 import { renderOutside } from './outside-replies.ts'
@@ -33,8 +34,9 @@ export interface BroadcastProgress {
   readonly status: 'running' | 'done' | 'cancelled'
   readonly total: number
   readonly sent: number
-  /** Those who have blocked the bot. */
+  /** Those who have blocked the bot, and those whom the directory knew to be out of reach. */
   readonly blocked: number
+  /** Those who missed any of the messages. */
   readonly failed: number
 }
 
@@ -151,7 +153,7 @@ async function begin(office: Office, { id, replies, perSecond, to, directory }: 
   const seen = new Set<number>()
   let skipped = 0
   for await (const recipient of to) {
-    const { chatId } = toAddress(recipient)
+    const chatId = await currentIdOf(office, toAddress(recipient).chatId)
     if (seen.has(chatId)) continue
     seen.add(chatId)
     const [chat, user] = await Promise.all([directory?.chat(chatId), directory?.user(chatId)])
@@ -180,6 +182,13 @@ async function begin(office: Office, { id, replies, perSecond, to, directory }: 
     { lanes: lanes.length, total: seen.size, skipped },
     office.clock.now() + BROADCAST_KEEP_MS,
   )
+}
+
+/** A group that has become a supergroup has another id. */
+async function currentIdOf({ store }: Office, chatId: number): Promise<number> {
+  if (!isBasicGroup(String(chatId))) return chatId
+  const [record] = await store.read(String(chatId), [RECORD.movedTo])
+  return unsealOrSkip<Timed<number>>(record)?.value ?? chatId
 }
 
 async function renderCalls(office: Office, replies: Replies, locale: string | undefined): Promise<OutgoingCall[]> {

@@ -1,10 +1,8 @@
-import type { Api } from 'grammy'
 import type { AnyStateMachine } from 'xstate'
 import { checkChart } from '../chart/mistakes.ts'
-import type { Translate } from '../message/outgoing.ts'
 import { MIDDLEWARE } from './aspects/layer.ts'
 import type { BuiltInNames } from './commands/built-ins.ts'
-import { menusOf, publishMenus } from './commands/menu.ts'
+import { type Menu, menusOf } from './commands/menu.ts'
 import { createDispatcher } from './dispatch/dispatcher.ts'
 import { type Explanation, explain } from './dispatch/explain.ts'
 import { MESSAGE_UPDATES } from './filters/keys.ts'
@@ -41,11 +39,7 @@ export interface CompiledRoutes extends Routes {
   readonly builtIns: BuiltInNames
   /** Runs filters and the locale resolver, and no handler or aspect. */
   explain(turn: Turn): Promise<Explanation>
-  publishMenu(
-    api: Api,
-    translator: (locale: string | undefined) => Translate,
-    locales: readonly string[],
-  ): Promise<void>
+  readonly menus: readonly Menu[]
   /** Makes any later registration throw. Call it when the bot starts. */
   seal(): void
 }
@@ -83,7 +77,7 @@ export function compileRoutes<Services>(router: Module<never>, options: RoutingO
     routes: routes.map(infoOf),
     builtIns: plan.builtIns,
     explain: (turn) => explain(plan, turn),
-    publishMenu: (api, translator, locales) => publishMenus(menus, api, translator, locales),
+    menus,
     seal() {
       for (const blueprint of plan.blueprints) blueprint.sealed = true
     },

@@ -27,7 +27,7 @@ export interface KnownChat extends Seen {
   readonly type: Chat['type']
   readonly title?: string
   readonly username?: string
-  /** False once the user has blocked the bot, the bot has been removed, or the group has become a supergroup. */
+  /** False once Telegram takes no message for it, as when the bot is blocked or removed, or the group is upgraded. */
   readonly reachable: boolean
 }
 
@@ -80,7 +80,8 @@ function isReachable({ myChatMember, message, channelPost }: HandlerContext): bo
 
 export async function noteInDirectory(ctx: HandlerContext): Promise<void> {
   const turn = turnOf(ctx)
-  const user = personOf(ctx)
+  // An update that the bot has made itself knows no names.
+  const user = ctx.update.update_id === 0 && ctx.myChatMember ? undefined : personOf(ctx)
   const reachable = isReachable(ctx)
   const { chat } = ctx
   await Promise.all([

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { setMaxListeners } from 'node:events'
 import { flowSettingsOf } from '../chart/flow.ts'
 import { sleep } from '../clock.ts'
+import { deliveryParts } from '../delivery/parts.ts'
 import { sealEntry } from '../format/entry.ts'
 import { Activity } from '../mailbox/activity.ts'
 import { STORE_RETRY_MS } from '../mailbox/mailbox.ts'
@@ -72,11 +73,10 @@ export class Runtime {
     this.worker = {
       ...parts,
       over: this.#over.signal,
-      activity: new Activity(),
+      ...deliveryParts(parts, new Activity()),
       trustLeaseMs: parts.leaseMs - TRUST_MARGIN_MS,
       sharedScopes: [...new Set(scopes)].filter((scope) => scope !== 'sender' && scope !== 'chat'),
       turnSlots: new Slots(concurrency.turns),
-      sendSlots: new Slots(concurrency.sends),
       quarantine: new Slots(1),
       lendSession: (event) => this.supervisor.lend(event),
       post: (appends) => this.#post(appends),

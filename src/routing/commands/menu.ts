@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from 'node:util'
-import type { Api } from 'grammy'
 import type { BotCommand, BotCommandScope, LanguageCode } from 'grammy/types'
 import { plainText } from '../../message/index.ts'
 import type { Translate } from '../../message/outgoing.ts'
@@ -72,16 +71,4 @@ export function commandListsOf(
     })
     return [{ scope, commands: standard }, ...translated]
   })
-}
-
-export async function publishMenus(
-  menus: readonly Menu[],
-  api: Api,
-  translator: (locale: string | undefined) => Translate,
-  locales: readonly string[],
-): Promise<void> {
-  for (const { scope, language, commands } of commandListsOf(menus, translator, locales)) {
-    const where = { scope, language_code: language }
-    await (commands.length > 0 ? api.setMyCommands(commands, where) : api.deleteMyCommands(where))
-  }
 }

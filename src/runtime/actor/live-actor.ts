@@ -19,7 +19,7 @@ export const isActive = (actor: AnyActorRef): boolean => actor.getSnapshot().sta
 
 // A catch-all must not swallow the ways out of a conversation, nor payments and votes that were meant for others.
 const NEVER_CAUGHT: ReadonlySet<string> = new Set([
-  ...['back', 'cancel', 'poll', 'poll_answer', 'pre_checkout_query', 'shipping_query'],
+  ...['back', 'cancel', 'unreachable', 'poll', 'poll_answer', 'pre_checkout_query', 'shipping_query'],
   ...['successful_payment', 'refunded_payment', 'purchased_paid_media', 'subscription'],
 ])
 

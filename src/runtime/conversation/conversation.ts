@@ -30,6 +30,8 @@ export class Conversation {
   touched = false
   /** A delayed call needs its message names, which must therefore outlast it. */
   keepsNames: true | undefined
+  /** The member to whom it speaks ephemerally. */
+  receiver: number | undefined
   /** Digests of the invoices and polls that it has sent. */
   sent: readonly string[] | undefined
   #id: string | undefined
@@ -51,6 +53,7 @@ export class Conversation {
     this.expiresAt = stored?.x
     this.#id = stored?.i
     this.keepsNames = stored?.n
+    this.receiver = stored?.e
     this.sent = stored?.p
   }
 
@@ -120,6 +123,7 @@ export class Conversation {
       g,
       i: this.#id,
       n: this.keepsNames,
+      e: this.receiver,
       p: this.sent,
       t: persistTimers(this.live),
       o: offers.length > 0 ? offers : undefined,

@@ -1,5 +1,6 @@
 import type { Update } from 'grammy/types'
 import { chargedPayload } from '../../format/link.ts'
+import { receiverOf } from '../../message/ephemeral.ts'
 import { keyboard, type Replies, render, send } from '../../message/index.ts'
 import type { OfferedButton, OutgoingCall, Scene } from '../../message/outgoing.ts'
 import type { Conversation } from '../conversation/conversation.ts'
@@ -24,6 +25,9 @@ function defaultKeyboardOf(turn: Speaker, conversation: Conversation | undefined
 
 /** Renders a handler's replies, or those of a conversation's step, into the turn's draft. */
 export function queueReplies(turn: Speaker, conversation: Conversation | undefined, replies: Replies): void {
+  const { update } = turn
+  // What a timer or a task says later goes to whoever saw the conversation last.
+  if (conversation && (update?.message ?? update?.callback_query)) conversation.receiver = receiverOf(update)?.userId
   const abandoned = conversation?.takeAbandonedMessages() ?? []
   if (replies === undefined && abandoned.length === 0) return
   const scene = sceneOf(turn, conversation)
@@ -65,6 +69,7 @@ function sceneOf(turn: Speaker, conversation: Conversation | undefined): Scene {
     address: conversation?.address ?? turn.address,
     update: turn.update,
     inConversation: conversation !== undefined,
+    receiver: conversation?.receiver,
     botUsername: turn.me.username,
     translate: turn.translate,
     defaultKeyboard: defaultKeyboardOf(turn, conversation),

@@ -1,10 +1,11 @@
 import type { Api } from 'grammy'
-import type { UserFromGetMe } from 'grammy/types'
+import type { Update, UserFromGetMe } from 'grammy/types'
 import type { Address } from '../../address.ts'
 import { type Clock, sleep } from '../../clock.ts'
 import type { LetterDraft } from '../../mailbox/dead-letters.ts'
 import type { Mailbox } from '../../mailbox/mailbox.ts'
 import type { Cell } from '../../mailbox/shared-values.ts'
+import { ephemeralPayload, receiverOf } from '../../message/ephemeral.ts'
 import type { Translate } from '../../message/outgoing.ts'
 import type { TurnData } from '../../routing/turn.ts'
 import { isAnswer, writesToChat } from '../../telegram/client.ts'
@@ -16,12 +17,13 @@ import type { TurnHost } from './host.ts'
 import type { Workspace } from './workspace.ts'
 
 /** The part of a turn that reaches outside: time, the Bot API, stored data. Most turns use none, so each is made late. */
-export class TurnBase implements Workspace {
+export abstract class TurnBase implements Workspace {
   readonly worker: Worker
   readonly box: Mailbox
   readonly locks: Locks
   readonly draft: Draft
   readonly now: number
+  abstract readonly update: Update | undefined
   address: Address | undefined
   locale: string | undefined
   /** Whether the update's query has had its answer, outside the draft. */
@@ -135,12 +137,13 @@ export class TurnBase implements Workspace {
     if (this.#state === 'aborted') throw this.#abortReason
   }
 
-  async #beforeCall(method: string, payload: Readonly<Record<string, unknown>>): Promise<void> {
+  async #beforeCall(method: string, payload: Readonly<Record<string, unknown>>): Promise<unknown> {
     if (isAnswer(method)) this.answered = true
     if (this.#state === 'running' && writesToChat(method, payload, this.box.chat?.chatId))
       await this.#host.drain(!this.#hasCalled)
     if (!/^(get|sendChatAction$)/.test(method)) this.#hasCalled = true
     if (this.#state === 'running') await this.box.confirm()
     this.#throwIfAborted()
+    return ephemeralPayload(receiverOf(this.update), method, payload)
   }
 }

@@ -28,3 +28,13 @@ export function checkRate(world: World, chat: ChatRecord, paid: boolean): void {
     if (rate) flood.sends.set(key, [...(flood.sends.get(key) ?? []), now].slice(-rate.count))
   }
 }
+
+/** The server spaces out large uploads of one size, and turns one away when five seconds' worth are waiting. */
+export function checkUploadRate(world: World, size: number): void {
+  if (size <= 100_000) return
+  const { sends } = world.state.flood
+  const now = world.clock.now()
+  const [turn = 0] = sends.get(`upload ${size}`) ?? []
+  if (turn > now + 5000) throw tooManyRequests(60)
+  sends.set(`upload ${size}`, [Math.max(turn + Math.min(900, Math.max(200, size / 10_000)), now - 1000)])
+}

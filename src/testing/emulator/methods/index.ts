@@ -4,6 +4,7 @@ import { chatMethods } from './chats.ts'
 import { commandMethods } from './commands.ts'
 import { deletingMethods } from './deleting.ts'
 import { editingMethods } from './editing.ts'
+import { ephemeralMethods } from './ephemeral.ts'
 import { forwardingMethods } from './forwarding.ts'
 import { mediaMethods } from './media.ts'
 import { memberMethods } from './members.ts'
@@ -19,6 +20,7 @@ export const methods: Readonly<Record<string, Method>> = {
   ...commandMethods,
   ...deletingMethods,
   ...editingMethods,
+  ...ephemeralMethods,
   ...forwardingMethods,
   ...mediaMethods,
   ...memberMethods,

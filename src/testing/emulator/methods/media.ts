@@ -8,6 +8,7 @@ import { checkLength, readCaption } from '../text/formatted.ts'
 import { MAX_UPLOAD_BYTES } from '../wire/body.ts'
 import type { Method } from '../wire/exchange.ts'
 import type { Params } from '../wire/params.ts'
+import { checkUploadRate } from './flood.ts'
 import { send, sendAll } from './sending.ts'
 
 const MAX_PHOTO_BYTES = 10 * 2 ** 20
@@ -26,6 +27,7 @@ function readFile(world: World, params: Params, field: string, kind: MediaKind):
         `file of size ${size} bytes is too big for a photo; the maximum size is ${MAX_PHOTO_BYTES} bytes`,
       )
     }
+    checkUploadRate(world, size)
     return addFile(world, kind, upload)
   }
   const given = params.text(field)
@@ -66,6 +68,13 @@ export function readInputMedia(world: World, params: Params): Content {
   return readMedia(world, params, kind, 'media')
 }
 
+const itemFailed = (index: number, detail: string): Refusal =>
+  badRequest(`failed to send message #${index + 1} with the error message "${detail}"`)
+
+/** The server words an error of Telegram's back end anew, but not when it quotes one for an album's item. */
+const backEndNameOf = ({ description }: Refusal): string | undefined =>
+  description.endsWith('blocked by the user') ? 'USER_IS_BLOCKED' : /^Bad Request: (TOPIC_\w+)$/.exec(description)?.[1]
+
 function readAlbum(world: World, params: Params): Content[] {
   const items = params.objects('media', 'InputMedia')
   if (!items) throw badRequest('parameter "media" is required')
@@ -78,8 +87,7 @@ function readAlbum(world: World, params: Params): Content[] {
       return content
     } catch (error) {
       if (!(error instanceof Refusal) || error.code !== 400) throw error
-      const detail = error.description.slice('Bad Request: '.length)
-      throw badRequest(`failed to send message #${index + 1} with the error message "${detail}"`)
+      throw itemFailed(index, error.description.slice('Bad Request: '.length))
     }
   })
 }
@@ -110,7 +118,12 @@ export const mediaMethods: Record<string, Method> = {
     }
     const album = items.length > 1 ? { media_group_id: nextStringId(world) } : {}
     const contents = items.map((item) => ({ ...item, ...album }))
-    return sendAll(world, params, contents).map(({ message }) => message)
+    try {
+      return sendAll(world, params, contents).map(({ message }) => message)
+    } catch (error) {
+      const raw = error instanceof Refusal && backEndNameOf(error)
+      throw raw ? itemFailed(0, raw) : error
+    }
   },
 
   sendPaidMedia(world, params) {

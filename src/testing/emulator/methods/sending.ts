@@ -10,6 +10,7 @@ import { checkLength, readFormatted } from '../text/formatted.ts'
 import { forwardToDiscussion } from '../updates/announce.ts'
 import type { Params } from '../wire/params.ts'
 import { botIn, checkReachable, findChat } from './access.ts'
+import { sendEphemeral } from './ephemeral.ts'
 import { checkRate } from './flood.ts'
 import { checkMarkup, type Markup, readMarkup } from './markup.ts'
 
@@ -44,6 +45,8 @@ export function sendAll(world: World, params: Params, contents: Content[], marku
   if (params.has('message_effect_id')) common.effect_id = params.text('message_effect_id')
   const posting = { byBot: true, topicId, replyTo: reply.target, keyboard: markup.keyboard }
   return contents.map((content) => {
+    const ephemeral = sendEphemeral(world, chat, params, { ...common, ...content })
+    if (ephemeral) return ephemeral
     const stored = post(world, chat, { ...common, ...content }, posting)
     forwardToDiscussion(world, chat, stored.message)
     return stored
