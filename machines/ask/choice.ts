@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util'
 import { button, currentChat, fmt, keyboard, type Text } from 'statechat'
 import { checkCount } from '../core/checks.ts'
 import { phrases } from '../core/phrases.ts'
-import { type Computed, compute, type Scope } from '../core/step.ts'
+import { type Computed, compute, type StepScope } from '../core/step.ts'
 import { fold, listed, tidy } from '../read/text.ts'
 import type { Kind } from './kind.ts'
 import { columnsFor } from './typed.ts'
@@ -43,7 +43,7 @@ function listOf(given: Choices): Choice[] {
 export function menuOf(
   given: Computed<Choices, never, never>,
   { columns }: Layout,
-): (scope: Scope) => readonly Choice[] {
+): (scope: StepScope) => readonly Choice[] {
   if (columns !== undefined) checkCount('The option "columns"', columns, 1, 8)
   if (typeof given === 'function') return (scope) => listOf(compute(given, scope))
   const fixed = listOf(given)

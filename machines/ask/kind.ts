@@ -1,7 +1,7 @@
 import type { Button, ChatEvent, Text } from 'statechat'
 import type { z } from 'zod'
 import type { Context, Transitions } from '../core/chart.ts'
-import type { Scope, Wiring } from '../core/step.ts'
+import type { StepScope, Wiring } from '../core/step.ts'
 import type { Example } from './options.ts'
 
 /** What a question keeps in context while it is active, if anything. */
@@ -44,16 +44,16 @@ export interface Kind {
   /** Whether a stored answer is of this kind. */
   is(answer: unknown): boolean
   /** Said when the message holds no answer of this kind. */
-  expected(scope: Scope): Text
+  expected(scope: StepScope): Text
   /** Undefined when the event holds no answer of this kind. */
-  read(event: ChatEvent, scope: Scope, pending: Pending): Reading | undefined
-  buttons?(name: string, scope: Scope, pending: Pending): readonly (readonly Button[])[]
+  read(event: ChatEvent, scope: StepScope, pending: Pending): Reading | undefined
+  buttons?(name: string, scope: StepScope, pending: Pending): readonly (readonly Button[])[]
   /** A button that only a reply keyboard can carry. */
   readonly request?: Button
   /** Transitions that change what is pending, and then `redraw` the buttons. */
   edits?(wiring: Wiring, redraw: object | string): Transitions
-  show?(answer: unknown, scope: Scope): Text | undefined
-  fits?(answer: unknown, scope: Scope): boolean
+  show?(answer: unknown, scope: StepScope): Text | undefined
+  fits?(answer: unknown, scope: StepScope): boolean
 }
 
 /** The `is` of a kind whose answers are strings of one form. */

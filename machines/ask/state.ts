@@ -17,8 +17,8 @@ import { phrases } from '../core/phrases.ts'
 import type { Computed, Wiring } from '../core/step.ts'
 import { handOnTimeout, timeoutBefore } from '../core/timeouts.ts'
 import type { Job, taskFor } from '../core/work.ts'
+import { answerReaderOf } from './answer-reader.ts'
 import { markOf } from './edits.ts'
-import { judgeOf } from './judge.ts'
 import { type Kind, type Pending, pendingIn } from './kind.ts'
 import type { AnyAskOptions } from './options.ts'
 import { prompting } from './prompt.ts'
@@ -49,7 +49,7 @@ const noteTimeout = handOnTimeout('note timeout', () => currentChat().now)
 export function questionState(question: Question, wiring: Wiring): State {
   const { kind, options, check, timeoutMs } = question
   const { attempts, timeout, optional = false, retry } = options
-  const judge = judgeOf(kind, question.schema, options, wiring)
+  const readAnswer = answerReaderOf(kind, question.schema, options, wiring)
   const { ask, redraw, leave, ...words } = prompting(kind, question.prompt, options, wiring)
 
   const pending = ({ context }: Args): Pending => pendingIn(context, wiring)
@@ -72,7 +72,7 @@ export function questionState(question: Question, wiring: Wiring): State {
 
   const attemptsLeft = (args: Args): number =>
     attempts ? attempts.max - (pending(args).attempts ?? 0) - 1 : Number.POSITIVE_INFINITY
-  const isLate = (args: Args): boolean => 'late' in (judge(args) ?? {})
+  const isLate = (args: Args): boolean => 'late' in (readAnswer(args) ?? {})
   const marked = (args: Args): Pending => {
     const refused = markOf(args.event)
     return refused === undefined ? pending(args) : { ...pending(args), refused }
@@ -97,14 +97,14 @@ export function questionState(question: Question, wiring: Wiring): State {
       : [{ ...withActions(again, [], [count]), guard: guard('refused', (args) => refused(args)) }]),
   ]
   const explain = say((args) => {
-    const { reason, meanings } = judge(args) as { reason: Text; meanings?: unknown }
+    const { reason, meanings } = readAnswer(args) as { reason: Text; meanings?: unknown }
     if (isLate(args)) return [reason, words.question(args)]
     if (typeof retry === 'function') return words.refusal(retry({ reason, attemptsLeft: attemptsLeft(args) }), args)
     return words.refusal(meanings ? reason : (retry ?? reason), args)
   })
 
-  const answerIn = (args: Args): unknown => (judge(args) as { value: unknown }).value
-  const valid = guard('valid', (args) => 'value' in (judge(args) ?? {}))
+  const answerIn = (args: Args): unknown => (readAnswer(args) as { value: unknown }).value
+  const valid = guard('valid', (args) => 'value' in (readAnswer(args) ?? {}))
   const mendable = (kind.pressed === true || kind.events.includes('text')) && attempts?.max !== 1
   const answering = (accept: Transition, last: Transition | undefined): Transitions => ({
     // A typed label is a press, unless the question was shown with no buttons before a deploy.
@@ -116,7 +116,7 @@ export function questionState(question: Question, wiring: Wiring): State {
     ...(mendable && { edited_message: [{ ...accept, guard: valid, meta: { mirror: true } }] }),
     '*': [
       ...(kind.also ? [{ ...accept, guard: valid }] : []),
-      ...refusals((args) => 'reason' in (judge(args) ?? {}), last, { actions: [explain] }),
+      ...refusals((args) => 'reason' in (readAnswer(args) ?? {}), last, { actions: [explain] }),
     ],
   })
 

@@ -10,12 +10,12 @@ export type Computed<Value, Seen = unknown, Input = unknown> =
   Value | ((answers: Seen, flow: { readonly input: Input }) => Value)
 
 /** What a step's functions are given. In a hand-written machine, `answers` is the context. */
-export interface Scope {
+export interface StepScope {
   readonly answers: unknown
   readonly input: unknown
 }
 
-export const compute = <Value>(given: Computed<Value, never, never>, { answers, input }: Scope): Value =>
+export const compute = <Value>(given: Computed<Value, never, never>, { answers, input }: StepScope): Value =>
   typeof given === 'function'
     ? (given as (answers: unknown, flow: { input: unknown }) => Value)(answers, { input })
     : given
@@ -31,7 +31,7 @@ export interface Wiring {
   readonly revisited: boolean
   /** The events that the flow takes at this step, `back` among them. */
   readonly on: Transitions
-  scope(context: Context): Scope
+  scope(context: Context): StepScope
   /** Keeps the step's answer. */
   keep(answer: (args: Args) => unknown): readonly Action[]
   /** Where the step goes once it has its answer. */
@@ -59,7 +59,7 @@ export interface Past {
   readonly trail?: readonly Visit[] | undefined
   /** That path is lost, so a step may have been left by any exit. */
   readonly untraced?: boolean | undefined
-  scope(): Scope
+  scope(): StepScope
 }
 
 /** What a builder needs to know of a step. */
@@ -81,9 +81,9 @@ export interface Part {
   /** What it is known by where it has no name, such as its prompt. */
   readonly identity?: () => string
   /** The answer, as a review shows it. */
-  show?(answer: unknown, scope: Scope): Text
+  show?(answer: unknown, scope: StepScope): Text
   /** Whether an answer still holds, now that earlier ones have changed. */
-  fits?(answer: unknown, scope: Scope): boolean
+  fits?(answer: unknown, scope: StepScope): boolean
   /** Whether the step could have given this answer, which other code may have stored. */
   readonly holds?: ((answer: unknown, past: Past) => boolean) | undefined
   /** Whether it can complete such an answer, and need not begin anew. */

@@ -1,7 +1,7 @@
 import { type TaskArgs, type TaskOptions, type Text, task } from 'statechat'
 import type { AnyActorLogic } from 'xstate'
 import { checkOptions } from './checks.ts'
-import type { Scope } from './step.ts'
+import type { StepScope } from './step.ts'
 
 /** What a step's task is given beside its subject. `input` is the flow's. */
 export interface WorkArgs<Seen, Input, Services> extends TaskArgs<Input, Services> {
@@ -26,7 +26,7 @@ export type Work<Subject, Result, Seen, Input, Services> =
 export type AnyWork = Work<never, unknown, never, never, never>
 
 /** A task's input. With no `value`, its subject is the answers. */
-export type Job = Scope & { readonly value?: unknown }
+export type Job = StepScope & { readonly value?: unknown }
 
 export function taskFor(owner: string, work: AnyWork): { logic: AnyActorLogic; failed: Text | undefined } {
   const given = typeof work === 'function' ? { run: work } : work

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
-import { compute, type Part, type Past, type Scope, type Visit } from '../core/step.ts'
+import { compute, type Part, type Past, type StepScope, type Visit } from '../core/step.ts'
 import { answerOf, type FlowContext } from './context.ts'
 import { type Condition, jumpsFrom, type Node, type Plan, survey } from './plan.ts'
 import { Trail } from './trail.ts'
@@ -61,7 +61,7 @@ export class Gaps {
     const past = {
       decided: true,
       untraced: true,
-      scope: (): Scope => ({ answers: context.answers, input: context.input }),
+      scope: (): StepScope => ({ answers: context.answers, input: context.input }),
     }
     return [...this.#plan.nodes.values()].flatMap((node) => {
       const answer = answerOf(context.answers, node.name)
@@ -71,7 +71,7 @@ export class Gaps {
 
   /** The common case, which every turn of a plain form asks about. */
   #isAnsweredUpTo(until: string, context: FlowContext, { decided }: Belief): boolean {
-    const past = { decided, scope: (): Scope => ({ answers: context.answers, input: context.input }) }
+    const past = { decided, scope: (): StepScope => ({ answers: context.answers, input: context.input }) }
     let name: string | undefined = this.#plan.start
     for (let left = this.#plan.nodes.size; name !== until && left > 0; left--) {
       const node: Node | undefined = this.#plan.nodes.get(name ?? '')
@@ -87,7 +87,7 @@ export class Gaps {
     const untraced = this.#straight || belief.untraced === true || this.#trail.isFull(trail)
     const stops: Stop[] = []
     const seen = new Set<string>()
-    const scopeAt = (place: number): Scope => ({
+    const scopeAt = (place: number): StepScope => ({
       answers: this.#trail.upTo(context, place).answers,
       input: belief.input ? belief.input() : context.input,
     })

@@ -13,7 +13,7 @@ import {
   without,
 } from '../core/chart.ts'
 import { phrases } from '../core/phrases.ts'
-import { compute, type Destination, type Scope, type Wiring } from '../core/step.ts'
+import { compute, type Destination, type StepScope, type Wiring } from '../core/step.ts'
 import { answerOf, asFlow, type FlowContext } from './context.ts'
 import { type Condition, FINISH, type Node, type Plan, resolved, type Survey, survey } from './plan.ts'
 import { endedWith, Trail } from './trail.ts'
@@ -31,7 +31,7 @@ export interface FlowWiring extends Wiring {
 
 const GOING_BACK = 'going back'
 
-export const scopeOf = (context: Args['context']): Scope => ({ answers: context.answers, input: context.input })
+export const scopeOf = (context: Args['context']): StepScope => ({ answers: context.answers, input: context.input })
 
 export const change = (name: string, next: (context: FlowContext, args: Args) => FlowContext): Action =>
   rewrite(name, (args) => next(asFlow(args.context), args))

@@ -2,7 +2,7 @@ import { fmt, type Text } from 'statechat'
 import type { AnyStateMachine } from 'xstate'
 import { type Args, guard, withActions } from '../core/chart.ts'
 import { shown } from '../core/show.ts'
-import { compute, OUTPUT, type OutputFacts, type Part, type Past, type Scope } from '../core/step.ts'
+import { compute, OUTPUT, type OutputFacts, type Part, type Past, type StepScope } from '../core/step.ts'
 import { build, type Call, planOf } from '../flow/build.ts'
 import { answerOf, asFlow, type FlowContext } from '../flow/context.ts'
 import { draft, type Shaping } from '../flow/draft.ts'
@@ -56,7 +56,7 @@ export function callPart(machine: AnyStateMachine, options: Calling): Part {
 
 const isRecord = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value)
 
-function showAll({ nodes }: Plan, answers: FlowContext['answers'], { input }: Scope): Text {
+function showAll({ nodes }: Plan, answers: FlowContext['answers'], { input }: StepScope): Text {
   const parts = [...nodes.values()].flatMap(({ name, part }) => {
     const answer = answerOf(answers, name)
     return part.show && answer !== undefined ? [part.show(answer, { answers, input })] : []
@@ -73,7 +73,7 @@ export function plannedPart(
 ): Part {
   const { approaches } = survey(plan)
   const leaves = approaches.has('leave')
-  const inputIn = (scope: Scope): unknown => (original ? compute(options.input, scope) : scope.input)
+  const inputIn = (scope: StepScope): unknown => (original ? compute(options.input, scope) : scope.input)
   const gaps = new Gaps(plan)
   const mends = (answer: unknown): boolean => isRecord(toAnswers(answer))
   const holds = (answer: unknown, { decided, trail, untraced, scope }: Past): boolean => {

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs'
 import type { Bot } from '../bot/bot.ts'
 import { INTERNALS } from '../bot/internals.ts'
 import type { Settings } from '../bot/settings.ts'
-import { agreeable } from '../inspect/agreeable.ts'
+import { ignoringRefusals } from '../inspect/ignore-refusals.ts'
 import { sqliteStore } from '../store/sqlite/index.ts'
 import type { SqliteStore } from '../store/sqlite/store.ts'
 import type { Transport } from '../telegram/transport.ts'
@@ -19,7 +19,7 @@ function isolate({ terminal }: Context, bot: Bot, settings: Partial<Settings> = 
   bot[INTERNALS].launch({
     storeMustExist: true,
     ...onEmulator(bot[INTERNALS], emulator, { log, ...settings }),
-    transport: agreeable({ fetch: emulator.fetch as Transport['fetch'], close: async () => {} }, () => true),
+    transport: ignoringRefusals({ fetch: emulator.fetch as Transport['fetch'], close: async () => {} }, () => true),
   })
 }
 

@@ -50,7 +50,7 @@ export interface ErrorContext<Services = unknown> extends Context, TurnFlavor<Se
 }
 
 /** The turn behind a context. */
-export interface Session {
+export interface ContextHost {
   readonly turn: Turn
   start(flow: AnyStateMachine, input: unknown): Promise<void>
   end(flow: string | undefined): Promise<boolean>
@@ -61,33 +61,33 @@ export interface Session {
   track(work: Promise<unknown>): void
 }
 
-const SESSION = Symbol('session')
+const HOST = Symbol('host')
 
-export const findSession = (ctx: object): Session | undefined => (ctx as { [SESSION]?: Session })[SESSION]
+export const findHost = (ctx: object): ContextHost | undefined => (ctx as { [HOST]?: ContextHost })[HOST]
 
-export function sessionOf(ctx: object): Session {
-  const session = findSession(ctx)
-  if (session) return session
+export function hostOf(ctx: object): ContextHost {
+  const host = findHost(ctx)
+  if (host) return host
   throw new Error(
     'This needs a running bot. Pass the context that a handler, a filter, an aspect or a job was called with.',
   )
 }
 
-export const turnOf = (ctx: object): Turn => sessionOf(ctx).turn
+export const turnOf = (ctx: object): Turn => hostOf(ctx).turn
 
 class TurnContext extends Context {
-  readonly [SESSION]: Session | undefined
+  readonly [HOST]: ContextHost | undefined
   readonly event: unknown
 
-  constructor(update: Update, event: unknown, session: Session | undefined) {
+  constructor(update: Update, event: unknown, host: ContextHost | undefined) {
     // The setters below ignore these two, so `api` is made only when it is used.
     super(update, undefined as never, undefined as never)
     this.event = event
-    this[SESSION] = session
+    this[HOST] = host
   }
 
   get locale(): string | undefined {
-    return findSession(this)?.turn.locale
+    return findHost(this)?.turn.locale
   }
 
   set locale(locale: string | undefined) {
@@ -95,7 +95,7 @@ class TurnContext extends Context {
   }
 
   get activeFlows(): readonly ActiveConversation[] {
-    return findSession(this)?.turn.conversations ?? []
+    return findHost(this)?.turn.conversations ?? []
   }
 
   queue(replies: Replies): void {
@@ -103,15 +103,15 @@ class TurnContext extends Context {
   }
 
   startFlow(flow: AnyStateMachine, input?: unknown): Promise<void> {
-    return sessionOf(this).start(flow, input)
+    return hostOf(this).start(flow, input)
   }
 
   endFlow(flow?: AnyStateMachine): Promise<boolean> {
-    return sessionOf(this).end(flow?.id)
+    return hostOf(this).end(flow?.id)
   }
 
   sendEvent(event: OutsideEvent): Promise<boolean> {
-    return sessionOf(this).offer(event)
+    return hostOf(this).offer(event)
   }
 
   async download(fileId = this.msg && fileIdOf(this.msg)): Promise<Uint8Array> {
@@ -140,9 +140,9 @@ function updateOf(event: object | undefined): Update {
   return fields[kind] ? { update_id: 0, [kind]: fields[kind] } : { update_id: 0 }
 }
 
-/** Without a session the context serves filters that need only the event. */
-export const createContext = (event: object | undefined, session: Session | undefined): HandlerContext =>
-  new TurnContext(updateOf(event), event, session) as Context as HandlerContext
+/** Without a host the context serves filters that need only the event. */
+export const createContext = (event: object | undefined, host: ContextHost | undefined): HandlerContext =>
+  new TurnContext(updateOf(event), event, host) as Context as HandlerContext
 
 /** Puts a filter's or an aspect's data on the context, and returns a function that takes it off again. */
 export function addData(ctx: HandlerContext, data: object): () => void {

@@ -65,7 +65,7 @@ export interface Turn {
   /** Where routing sent the update and why, for logs, metrics and the playground: `'command /sum'`. */
   route: string | undefined
   /** Routing's own. A `WeakMap` would keep each turn alive until V8's next full collection, which slows all turns. */
-  passage?: object
+  dispatchContext?: object
   /** Set by routing when no conversation or handler ran: it went to the fallbacks, or an aspect stopped it. */
   unhandled: 'unmatched' | 'stopped' | undefined
   /** The update is no request to the bot: the author's handlers see it, and no flow entry, built-in or fallback. */

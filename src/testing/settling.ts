@@ -27,7 +27,7 @@ type Settled<Result> = [Result] extends [EmulatedPerson]
   ? Settling<Result>
   : Promise<[Result] extends [Handle] ? Settling<Result> : Result>
 
-export interface Stage {
+export interface SettlingHost {
   settle(action: PropertyKey): Promise<void>
   about(person: EmulatedPerson): PersonInTest
 }
@@ -37,20 +37,20 @@ const GIVES_A_PERSON: readonly PropertyKey[] = ['member', 'directMessages', 'cus
 const isHandle = (value: unknown): value is Handle =>
   typeof value === 'object' && value !== null && ('close' in value || 'choose' in value)
 
-export function settling<Actor extends object>(actor: Actor, stage: Stage): Settling<Actor> {
+export function settling<Actor extends object>(actor: Actor, host: SettlingHost): Settling<Actor> {
   const wrap = (value: unknown): unknown =>
-    value instanceof EmulatedPerson || isHandle(value) ? settling(value, stage) : value
+    value instanceof EmulatedPerson || isHandle(value) ? settling(value, host) : value
   return new Proxy(actor, {
     get(target, key) {
       const isPerson = target instanceof EmulatedPerson
-      if (isPerson && (key === 'reads' || key === 'conversation')) return stage.about(target)[key]
+      if (isPerson && (key === 'reads' || key === 'conversation')) return host.about(target)[key]
       const member: unknown = Reflect.get(target, key)
       if (typeof member !== 'function' || key in Object.prototype) return wrap(member)
       if (GIVES_A_PERSON.includes(key) || (isPerson && key === 'topic'))
         return (...args: unknown[]) => wrap(member.apply(target, args))
       return async (...args: unknown[]) => {
         const result: unknown = member.apply(target, args)
-        await stage.settle(key)
+        await host.settle(key)
         return wrap(result)
       }
     },

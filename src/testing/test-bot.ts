@@ -9,7 +9,7 @@ import { taskNamesIn } from './chart/catalog.ts'
 import { checkKeys } from './emulator/checks.ts'
 import type { EmulatedPerson, Emulator, EmulatorOptions } from './emulator/index.ts'
 import { addressOf, Rig } from './rig.ts'
-import { type PersonInTest, type Settling, type Stage, settling } from './settling.ts'
+import { type PersonInTest, type Settling, type SettlingHost, settling } from './settling.ts'
 import type { HeldTask, TaskStandIn } from './task-stand-ins.ts'
 
 /** How a test bot differs from the bot in production. */
@@ -81,14 +81,14 @@ export async function createTestBot<Services>(
   const standIns = new Map(checkedTasks(bot, options.tasks))
   const rig = new Rig(bot, { ...options, pastes: true }, (task) => standIns.get(task))
   const { emulator, errors, settleAction: settle } = rig
-  const stage = stageOf(rig)
+  const host = stageOf(rig)
   await rig.start()
   return {
     ...{ emulator, errors, settle },
-    user: (given) => settling(emulator.user(given), stage),
-    group: (given) => settling(emulator.group(given), stage),
-    channel: (given) => settling(emulator.channel(given), stage),
-    business: (given) => settling(emulator.business(given), stage),
+    user: (given) => settling(emulator.user(given), host),
+    group: (given) => settling(emulator.group(given), host),
+    channel: (given) => settling(emulator.channel(given), host),
+    business: (given) => settling(emulator.business(given), host),
     clock: { now: () => new Date(rig.clock.now()), advance: async (duration) => rig.advance(milliseconds(duration)) },
     task: (name, { of } = {}) => rig.tasks.find(name, of?.id),
     async restart({ after = 0, bot: next = rig.bot, tasks } = {}) {
@@ -112,7 +112,7 @@ function checkedTasks(bot: Bot, tasks: TestBotOptions['tasks'] = {}): [string, T
   })
 }
 
-function stageOf(rig: Rig): Stage {
+function stageOf(rig: Rig): SettlingHost {
   const read = new Map<string, string>()
   const about = (person: EmulatedPerson): PersonInTest => ({
     reads: () =>

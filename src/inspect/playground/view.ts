@@ -35,14 +35,14 @@ export interface Problem {
   readonly stack?: string
 }
 
-export type Place = 'private' | 'group'
+export type ChatKind = 'private' | 'group'
 
 export interface PersonView {
   readonly id: number
   readonly name: string
   /** Of their private chat. */
   readonly messages: readonly Message[]
-  readonly seats: Readonly<Record<Place, SeatView>>
+  readonly seats: Readonly<Record<ChatKind, SeatView>>
 }
 
 /** What one person sees of a chat and others may not. */

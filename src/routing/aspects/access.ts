@@ -25,8 +25,8 @@ function gate<Data, Services>(node: FilterNode, { reply = phrases.notAllowed }: 
   return aspectOf({
     kind: 'gate',
     async around(ctx, proceed) {
-      const verdict = await node.test(ctx)
-      return verdict instanceof Rejection ? refuse(ctx, reply) : proceed(verdict)
+      const outcome = await node.test(ctx)
+      return outcome instanceof Rejection ? refuse(ctx, reply) : proceed(outcome)
     },
   })
 }

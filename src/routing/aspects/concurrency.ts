@@ -17,15 +17,15 @@ interface ConcurrencyOptions<Services> extends KeyedOptions<Services> {
   readonly reply?: Text | false
 }
 
-/** A stored format: who holds a place, and until when unless they renew it. */
+/** A stored format: who holds a permit, and until when unless they renew it. */
 type Holders = readonly (readonly [holder: string, until: number])[]
 
 const LEASE_MS = 15_000
 const RENEW_MS = 5000
 const LONGEST_PAUSE_MS = 500
 
-/** A place among `limit`. A worker that dies stops renewing its places, and they come free. */
-class Place {
+/** One of `limit` permits. A worker that dies stops renewing its permits, and they come free. */
+class Permit {
   readonly #turn: Turn
   readonly #key: string
   readonly #limit: number
@@ -95,12 +95,12 @@ export function concurrency<Services = unknown>(options: ConcurrencyOptions<Serv
     async around(ctx, proceed, own) {
       const key = isUnlimited(ctx) ? undefined : stateKey(ctx, own, per)
       if (key === undefined) return proceed()
-      const place = new Place(turnOf(ctx), key, limit)
-      if (!(await place.take(waitMs))) return refuse(ctx, reply)
+      const permit = new Permit(turnOf(ctx), key, limit)
+      if (!(await permit.take(waitMs))) return refuse(ctx, reply)
       try {
         return await proceed()
       } finally {
-        await place.release()
+        await permit.release()
       }
     },
   })

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { type Replies, send, type Text } from '../../message/index.ts'
 import { checkChoice, checkName } from '../checks.ts'
 import { type HandlerContext, turnOf } from '../context.ts'
-import { DATA_SCOPES, type DataScope, senderIdOf } from '../data/cell.ts'
+import { DATA_SCOPES, type DataScope, senderIdOf } from '../data/value-ref.ts'
 import { type Ending, STOPPED } from '../result.ts'
 
 // What the ready-made aspects have in common: whose state it is, and how they say no.

@@ -1,7 +1,7 @@
 import type { Text } from '../../message/index.ts'
 import type { AnyHandler, RouteBlueprint } from '../blueprint.ts'
 import { listOf } from '../checks.ts'
-import { sessionOf } from '../context.ts'
+import { hostOf } from '../context.ts'
 import type { RoutingOptions } from '../options.ts'
 import { phrases } from '../phrases.ts'
 import { commandRoute } from '../registration.ts'
@@ -25,7 +25,7 @@ const back: AnyHandler = async (ctx) => ((await ctx.sendEvent({ type: 'back' }))
 const cancel: AnyHandler = async (ctx) => {
   if (await ctx.sendEvent({ type: 'cancel' })) return undefined
   if (ctx.activeFlows.length === 0) return phrases.nothingToCancel
-  return (await sessionOf(ctx).cancel()) ? phrases.cancelled : undefined
+  return (await hostOf(ctx).cancel()) ? phrases.cancelled : undefined
 }
 
 export function builtInRoutes(

@@ -11,7 +11,7 @@ async function viewerIn(ctx: HandlerContext, listings: readonly Listing[]): Prom
   const { chat } = ctx
   const matters = listings.some(({ scopes }) => scopes.some(({ type }) => type.endsWith('administrators')))
   return {
-    place: chat?.type === 'private' ? 'private' : 'group',
+    level: chat?.type === 'private' ? 'private' : 'group',
     chatIds: chat ? [chat.id, `@${chat.username}`] : [],
     userId: personOf(ctx)?.id,
     admin: matters && (await checkAdmin(ctx)) === true,

@@ -20,7 +20,7 @@ export function menusOf(all: readonly Listing[]): Menu[] {
   const scopes = described.flatMap((listing) => listing.scopes)
   if (scopes.some(({ type }) => type === 'all_chat_administrators')) {
     // One group's list would otherwise hide, from its admins, the list for all admins.
-    const groups = scopes.flatMap((scope) => (scope.type === 'chat' && viewerOf(scope).place === 'group' ? scope : []))
+    const groups = scopes.flatMap((scope) => (scope.type === 'chat' && viewerOf(scope).level === 'group' ? scope : []))
     scopes.push(...groups.map(({ chat_id }) => ({ type: 'chat_administrators' as const, chat_id })))
   }
   return [...new Map(scopes.map((scope) => [scopeKey(scope), scope])).values()].map((scope) => {

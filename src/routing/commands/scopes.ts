@@ -39,7 +39,7 @@ export const scopeKey = (scope: BotCommandScope): string =>
 
 /** Someone in some chat. What is left out is unknown, and no scope that depends on it applies. */
 export interface Viewer {
-  readonly place?: 'private' | 'group'
+  readonly level?: 'private' | 'group'
   readonly chatIds?: readonly (number | string)[]
   readonly userId?: number | undefined
   readonly admin?: boolean
@@ -49,9 +49,9 @@ export function appliesTo(scope: BotCommandScope, viewer: Viewer): boolean {
   if ('chat_id' in scope && !viewer.chatIds?.map(String).includes(String(scope.chat_id))) return false
   switch (scope.type) {
     case 'all_private_chats':
-      return viewer.place === 'private'
+      return viewer.level === 'private'
     case 'all_group_chats':
-      return viewer.place === 'group'
+      return viewer.level === 'group'
     case 'all_chat_administrators':
     case 'chat_administrators':
       return viewer.admin === true
@@ -67,7 +67,7 @@ export function viewerOf(scope: BotCommandScope): Viewer {
   if (scope.type === 'default') return {}
   const chatId = 'chat_id' in scope ? scope.chat_id : undefined
   return {
-    place: scope.type === 'all_private_chats' || Number(chatId) > 0 ? 'private' : 'group',
+    level: scope.type === 'all_private_chats' || Number(chatId) > 0 ? 'private' : 'group',
     chatIds: chatId === undefined ? [] : [chatId],
     userId: 'user_id' in scope ? scope.user_id : undefined,
     admin: scope.type.endsWith('administrators'),

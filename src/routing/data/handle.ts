@@ -4,10 +4,10 @@ import type { ReplyAction } from '../../chart/reply.ts'
 import { currentStep, duringStep } from '../../chart/step.ts'
 import { type Duration, milliseconds } from '../../duration.ts'
 import { checkOptions, show } from '../checks.ts'
-import { sessionOf } from '../context.ts'
+import { hostOf } from '../context.ts'
 import type { Turn } from '../turn.ts'
-import { type AnyContext, type Cell, cellOf, type DataScope } from './cell.ts'
 import { type Change, TypedValue } from './value.ts'
+import { type AnyContext, type DataScope, refOf, type ValueRef } from './value-ref.ts'
 
 /** A typed value that outlives flows. Writes commit with the turn, or not at all. */
 export interface StoredData<Value> {
@@ -58,24 +58,24 @@ export function createHandle<Value>(
   const typed = new TypedValue(what, schema, ttlMs)
 
   function handleOf(userId: number | undefined): StoredData<Value> {
-    async function use<Result>(ctx: AnyContext, work: (turn: Turn, cell: Cell) => Promise<Result>): Promise<Result> {
-      const session = sessionOf(ctx)
-      const working = work(session.turn, cellOf(session.turn, scope, key, userId))
-      session.track(working)
+    async function use<Result>(ctx: AnyContext, work: (turn: Turn, ref: ValueRef) => Promise<Result>): Promise<Result> {
+      const host = hostOf(ctx)
+      const working = work(host.turn, refOf(host.turn, scope, key, userId))
+      host.track(working)
       return working
     }
     return {
-      get: (ctx, { lock = false } = {}) => use(ctx, (turn, cell) => typed.get(turn, cell, lock)),
-      set: (ctx, value) => use(ctx, (turn, cell) => typed.set(turn, cell, value).then(() => undefined)),
-      update: (ctx, change) => use(ctx, (turn, cell) => typed.update(turn, cell, change)),
-      delete: (ctx) => use(ctx, (turn, cell) => typed.delete(turn, cell)),
+      get: (ctx, { lock = false } = {}) => use(ctx, (turn, ref) => typed.get(turn, ref, lock)),
+      set: (ctx, value) => use(ctx, (turn, ref) => typed.set(turn, ref, value).then(() => undefined)),
+      update: (ctx, change) => use(ctx, (turn, ref) => typed.update(turn, ref, change)),
+      delete: (ctx) => use(ctx, (turn, ref) => typed.delete(turn, ref)),
       action: (change) =>
         // Stately's tools show an action under its function's name.
         function updateStoredData(args) {
           const step = currentStep()
           step?.defer(async (turn) => {
-            const cell = cellOf(turn, scope, key, userId)
-            await typed.update(turn, cell, (value) => duringStep(step, () => change(value, args)))
+            const ref = refOf(turn, scope, key, userId)
+            await typed.update(turn, ref, (value) => duringStep(step, () => change(value, args)))
           })
         },
     }

@@ -2,9 +2,9 @@ import type { ActionArgs, EventObject, MachineContext, ParameterizedObject } fro
 import type { ReplyAction } from '../../chart/reply.ts'
 import { currentStep } from '../../chart/step.ts'
 import { show } from '../checks.ts'
-import { sessionOf, turnOf } from '../context.ts'
+import { hostOf, turnOf } from '../context.ts'
 import type { Turn } from '../turn.ts'
-import { type AnyContext, cellOf, senderIdOf } from './cell.ts'
+import { type AnyContext, refOf, senderIdOf } from './value-ref.ts'
 
 const NAME = 'language'
 
@@ -17,10 +17,10 @@ function checkedTag(locale: string): string {
 
 async function choose(turn: Turn, locale: string | undefined): Promise<void> {
   const tag = locale === undefined ? undefined : checkedTag(locale)
-  const cell = cellOf(turn, 'user', NAME)
+  const ref = refOf(turn, 'user', NAME)
   turn.locale = tag ?? turn.event?.from?.language_code
-  await cell.read(true)
-  cell.write(tag)
+  await ref.read(true)
+  ref.write(tag)
 }
 
 export const language = {
@@ -28,14 +28,14 @@ export const language = {
   async get(ctx: AnyContext): Promise<string | undefined> {
     const turn = turnOf(ctx)
     if (senderIdOf(turn) === undefined) return undefined
-    return (await cellOf(turn, 'user', NAME).read(false)) as string | undefined
+    return (await refOf(turn, 'user', NAME).read(false)) as string | undefined
   },
 
   /** Stores the sender's choice, and uses it for the rest of this turn. Undefined forgets it. */
   async set(ctx: AnyContext, locale: string | undefined): Promise<void> {
-    const session = sessionOf(ctx)
-    const work = choose(session.turn, locale)
-    session.track(work)
+    const host = hostOf(ctx)
+    const work = choose(host.turn, locale)
+    host.track(work)
     await work
   },
 

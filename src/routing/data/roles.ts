@@ -1,8 +1,8 @@
 import { z } from 'zod'
 import { checkChoice, checkIds, checkName, checkOptions, checkSome } from '../checks.ts'
 import { turnOf } from '../context.ts'
-import { type AnyContext, senderIdOf } from './cell.ts'
 import { checkDataName, createHandle } from './handle.ts'
+import { type AnyContext, senderIdOf } from './value-ref.ts'
 
 /** Who has which role. Test it with `is.sender.role` or `aspect.role`. */
 export interface Roles<Role extends string = string> {

@@ -1,8 +1,8 @@
 import type { z } from 'zod'
-import type { DataScope } from './cell.ts'
 import { checkDataName, createHandle, type DataOptions, type StoredData, type StoredUserData } from './handle.ts'
 import { language } from './language.ts'
 import { createRoles } from './roles.ts'
+import type { DataScope } from './value-ref.ts'
 
 /** What is stored is parsed again when it is read, so the schema must take what it gives. */
 type Rereadable<Schema extends z.ZodType> =

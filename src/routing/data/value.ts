@@ -1,20 +1,20 @@
 import { isDeepStrictEqual } from 'node:util'
 import { z } from 'zod'
 import { type Turn, TurnRestart } from '../turn.ts'
-import { type Cell, inOrder } from './cell.ts'
+import { inOrder, type ValueRef } from './value-ref.ts'
 
 /** Gives the new value, or changes its argument and gives nothing. */
 // biome-ignore lint/suspicious/noConfusingVoidType: a function with no return statement has this type
 export type Change<Value> = (value: Value) => Value | void
 
 /** What each turn has read without a lock. */
-const glimpses = new WeakMap<Turn, Map<string, unknown>>()
+const unlockedReads = new WeakMap<Turn, Map<string, unknown>>()
 /** Updates whose turn is running again because it wrote over a stale read. This time it reads with the lock. */
 const retrying = new Set<string>()
 
-const retryKey = (turn: Turn, cell: Cell): string => `${turn.update?.update_id} ${cell.key}`
+const retryKey = (turn: Turn, ref: ValueRef): string => `${turn.update?.update_id} ${ref.key}`
 
-/** Reads and writes cells through a schema. */
+/** Reads and writes stored values through a schema. */
 export class TypedValue<Value> {
   readonly #what: string
   readonly #schema: z.ZodType<Value>
@@ -36,52 +36,52 @@ export class TypedValue<Value> {
     this.#blank = blanks[0]
   }
 
-  get(turn: Turn, cell: Cell, lock: boolean): Promise<Value> {
+  get(turn: Turn, ref: ValueRef, lock: boolean): Promise<Value> {
     return inOrder(turn, async () => {
-      const locking = retrying.delete(retryKey(turn, cell)) || lock
-      const raw = await cell.read(locking)
-      if (cell.shared) {
-        const seen = glimpses.get(turn) ?? new Map()
-        if (locking) seen.delete(cell.key)
-        else glimpses.set(turn, seen.set(cell.key, raw))
+      const locking = retrying.delete(retryKey(turn, ref)) || lock
+      const raw = await ref.read(locking)
+      if (ref.shared) {
+        const seen = unlockedReads.get(turn) ?? new Map()
+        if (locking) seen.delete(ref.key)
+        else unlockedReads.set(turn, seen.set(ref.key, raw))
       }
       return this.#open(raw)
     })
   }
 
-  update(turn: Turn, cell: Cell, change: Change<Value>): Promise<Value> {
+  update(turn: Turn, ref: ValueRef, change: Change<Value>): Promise<Value> {
     return inOrder(turn, async () => {
-      const value = this.#open(await cell.read(true))
+      const value = this.#open(await ref.read(true))
       const changed: unknown = change(value)
       if (changed instanceof Promise) throw new TypeError(`A change to the ${this.#what} cannot be async. Await first.`)
-      return this.#write(turn, cell, changed === undefined ? value : changed)
+      return this.#write(turn, ref, changed === undefined ? value : changed)
     })
   }
 
-  set(turn: Turn, cell: Cell, value: Value): Promise<Value> {
+  set(turn: Turn, ref: ValueRef, value: Value): Promise<Value> {
     return inOrder(turn, async () => {
-      const raw = await cell.read(true)
-      const seen = glimpses.get(turn)
-      if (seen?.has(cell.key) && !isDeepStrictEqual(seen.get(cell.key), raw)) {
-        retrying.add(retryKey(turn, cell))
+      const raw = await ref.read(true)
+      const seen = unlockedReads.get(turn)
+      if (seen?.has(ref.key) && !isDeepStrictEqual(seen.get(ref.key), raw)) {
+        retrying.add(retryKey(turn, ref))
         throw new TurnRestart(`Another chat changed the ${this.#what} between get() and set().`)
       }
-      return this.#write(turn, cell, value)
+      return this.#write(turn, ref, value)
     })
   }
 
-  delete(turn: Turn, cell: Cell): Promise<void> {
+  delete(turn: Turn, ref: ValueRef): Promise<void> {
     return inOrder(turn, async () => {
-      await cell.read(true)
-      glimpses.get(turn)?.delete(cell.key)
-      cell.write(undefined)
+      await ref.read(true)
+      unlockedReads.get(turn)?.delete(ref.key)
+      ref.write(undefined)
     })
   }
 
-  #write(turn: Turn, cell: Cell, given: unknown): Value {
+  #write(turn: Turn, ref: ValueRef, given: unknown): Value {
     const value = this.#parse(given, `The new ${this.#what} does not fit its schema.`)
-    glimpses.get(turn)?.delete(cell.key)
-    cell.write(value, this.#ttlMs)
+    unlockedReads.get(turn)?.delete(ref.key)
+    ref.write(value, this.#ttlMs)
     return value
   }
 

@@ -3,13 +3,13 @@ import { noteInDirectory } from '../directory.ts'
 import type { Plan } from '../plan/plan.ts'
 import type { Ending } from '../result.ts'
 import { type Routes, type Turn, TurnRestart } from '../turn.ts'
+import { DispatchContext } from './dispatch-context.ts'
 import { runHandlers } from './handlers.ts'
-import { Passage } from './passage.ts'
 import { recover } from './recover.ts'
 
 export const CONVERSATION = 'conversation'
 
-export async function resolveLocale({ plan, turn, ctx }: Passage): Promise<void> {
+export async function resolveLocale({ plan, turn, ctx }: DispatchContext): Promise<void> {
   turn.locale = (await plan.options.locale?.(ctx)) ?? turn.locale
 }
 
@@ -22,39 +22,39 @@ export function createDispatcher(plan: Plan): Routes {
   const isWrapped = (turn: Turn): boolean => wrapped.size > 0 && wrapped.has(turn.taker()?.flow ?? '')
 
   // biome-ignore lint/suspicious/noConfusingVoidType: work that routes nothing returns nothing
-  async function pass(turn: Turn, work: (passage: Passage) => Promise<Ending | void>): Promise<void> {
-    const passage = new Passage(plan, turn)
-    turn.passage = passage
+  async function pass(turn: Turn, work: (dispatch: DispatchContext) => Promise<Ending | void>): Promise<void> {
+    const dispatch = new DispatchContext(plan, turn)
+    turn.dispatchContext = dispatch
     try {
-      if ((await work(passage))?.status === 'stopped') turn.unhandled = 'stopped'
+      if ((await work(dispatch))?.status === 'stopped') turn.unhandled = 'stopped'
     } catch (error) {
       // A request to run again outranks the error, which may only be its consequence.
-      await passage.finish().catch((fatal) => {
+      await dispatch.finish().catch((fatal) => {
         if (fatal instanceof TurnRestart) throw fatal
       })
       throw error
     }
-    await passage.finish()
+    await dispatch.finish()
   }
 
   function toHandlers(turn: Turn): Promise<void> {
     turn.route = undefined
-    return pass(turn, (passage) => runHandlers(passage, false))
+    return pass(turn, (dispatch) => runHandlers(dispatch, false))
   }
 
-  async function toConversation(passage: Passage): Promise<Ending> {
-    passage.turn.route = CONVERSATION
-    const ending = await passage.converse()
+  async function toConversation(dispatch: DispatchContext): Promise<Ending> {
+    dispatch.turn.route = CONVERSATION
+    const ending = await dispatch.converse()
     if (ending.status === 'stopped' || (ending.status === 'handled' && !handlersSeeConversations)) return ending
-    if (ending.status === 'passed') passage.turn.route = undefined
-    return runHandlers(passage, ending.status === 'handled')
+    if (ending.status === 'passed') dispatch.turn.route = undefined
+    return runHandlers(dispatch, ending.status === 'handled')
   }
 
-  async function throughEverything(passage: Passage): Promise<Ending> {
-    if (options.directory) await noteInDirectory(passage.ctx)
-    if (options.locale) await resolveLocale(passage)
-    passage.turn.route = 'middleware'
-    return passage.within(root, [root], () => toConversation(passage))
+  async function throughEverything(dispatch: DispatchContext): Promise<Ending> {
+    if (options.directory) await noteInDirectory(dispatch.ctx)
+    if (options.locale) await resolveLocale(dispatch)
+    dispatch.turn.route = 'middleware'
+    return dispatch.within(root, [root], () => toConversation(dispatch))
   }
 
   return {
@@ -67,7 +67,8 @@ export function createDispatcher(plan: Plan): Routes {
       if (typeof taken === 'boolean') return taken ? undefined : toHandlers(turn)
       return taken.then((wasTaken) => (wasTaken ? undefined : toHandlers(turn)))
     },
-    recover: (turn, error, failed) => recover(plan, turn, error, failed, failed.passage as Passage | undefined),
+    recover: (turn, error, failed) =>
+      recover(plan, turn, error, failed, failed.dispatchContext as DispatchContext | undefined),
     withContext: (turn, work) => pass(turn, ({ ctx }) => work(ctx)),
     async chooseLocale(turn) {
       if (options.locale) await pass(turn, resolveLocale)

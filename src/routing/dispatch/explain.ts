@@ -3,9 +3,9 @@ import type { Route } from '../plan/model.ts'
 import type { Plan } from '../plan/plan.ts'
 import type { Mismatch } from '../route-options.ts'
 import type { Turn } from '../turn.ts'
+import { DispatchContext } from './dispatch-context.ts'
 import { CONVERSATION, resolveLocale } from './dispatcher.ts'
 import { isExclusive, isOnlooker, isOpen, mayAnswer, mismatchOf } from './handlers.ts'
-import { Passage } from './passage.ts'
 
 /** Where an update would go if no aspect stopped it and no handler passed it on. */
 export interface Explanation {
@@ -22,9 +22,9 @@ export interface Explanation {
 }
 
 export async function explain(plan: Plan, turn: Turn): Promise<Explanation> {
-  const passage = new Passage(plan, turn)
-  const { ctx } = passage
-  await resolveLocale(passage)
+  const dispatch = new DispatchContext(plan, turn)
+  const { ctx } = dispatch
+  await resolveLocale(dispatch)
   const taker = turn.taker()
   const candidates = new Set(plan.table.candidates(ctx.update, ctx.event))
   const matched: { route: string; runs: boolean }[] = []
@@ -33,7 +33,7 @@ export async function explain(plan: Plan, turn: Turn): Promise<Explanation> {
   let otherwise: string | undefined
 
   const wouldRun = (route: Route): boolean => {
-    if (!mayAnswer(passage, route) && (route.stage === 'fallback' || !isOnlooker(route))) return false
+    if (!mayAnswer(dispatch, route) && (route.stage === 'fallback' || !isOnlooker(route))) return false
     if (route.stage === 'fallback') return !taker && running.length === 0 && otherwise === undefined
     if (taker && (!plan.options.handlersSeeConversations || !isOnlooker(route))) return false
     const done = running.map(({ category }) => category)
@@ -42,11 +42,11 @@ export async function explain(plan: Plan, turn: Turn): Promise<Explanation> {
 
   for (const route of [...plan.table.routes, ...plan.fallbacks]) {
     const isCandidate = route.stage === 'fallback' || candidates.has(route)
-    const verdict = await verdictOf(route, isCandidate, passage)
-    if (verdict instanceof Rejection) {
-      rejected.push(mismatchOf(route, verdict))
-      const answer = route.otherwise ? 'otherwise' : verdict.usage && 'usage'
-      if (isCandidate && answer && mayAnswer(passage, route)) otherwise ??= `${answer} of ${route.label}`
+    const outcome = await matchOf(route, isCandidate, dispatch)
+    if (outcome instanceof Rejection) {
+      rejected.push(mismatchOf(route, outcome))
+      const answer = route.otherwise ? 'otherwise' : outcome.usage && 'usage'
+      if (isCandidate && answer && mayAnswer(dispatch, route)) otherwise ??= `${answer} of ${route.label}`
     } else {
       const runs = wouldRun(route)
       matched.push({ route: route.label, runs })
@@ -63,7 +63,7 @@ export async function explain(plan: Plan, turn: Turn): Promise<Explanation> {
   }
 }
 
-async function verdictOf({ filter }: Route, isCandidate: boolean, { ctx }: Passage): Promise<object> {
+async function matchOf({ filter }: Route, isCandidate: boolean, { ctx }: DispatchContext): Promise<object> {
   // Dispatch would run none of this route's filters, and the author's own need not expect such an update.
   if (!isCandidate) {
     const parts = filter.parts ?? [filter]

@@ -7,7 +7,7 @@ import type { Route } from '../plan/model.ts'
 import type { Plan } from '../plan/plan.ts'
 import { type Ending, HANDLED, PASSED, STOPPED, settle } from '../result.ts'
 import type { Mismatch } from '../route-options.ts'
-import type { Passage } from './passage.ts'
+import type { DispatchContext } from './dispatch-context.ts'
 
 export const mismatchOf = ({ label }: Route, rejection: Rejection): Mismatch => ({ route: label, ...rejection })
 
@@ -15,7 +15,7 @@ export const mismatchOf = ({ label }: Route, rejection: Rejection): Mismatch => 
 export const isOnlooker = ({ builtIn, target }: Route): boolean => !builtIn && typeof target === 'function'
 
 /** Whether a route may answer of its own accord: start a flow, act as a fallback, or explain its usage. */
-export const mayAnswer = ({ turn }: Passage, { filter }: Route): boolean =>
+export const mayAnswer = ({ turn }: DispatchContext, { filter }: Route): boolean =>
   !turn.handlersOnly || partsOf(filter).some(({ forBusinessOwner }) => forBusinessOwner)
 
 /** The routes that may still run, once those of these categories have. */
@@ -24,22 +24,27 @@ export const isOpen = ({ options }: Plan, route: Route, done: readonly string[])
 
 export const isExclusive = ({ options }: Plan): boolean => (options.exclusivity ?? 'overall') === 'overall'
 
-async function call(passage: Passage, handler: AnyHandler, report?: unknown): Promise<Ending> {
-  const returned = await handler(passage.ctx, report)
-  await passage.finish()
-  return settle(returned, passage.turn)
+async function call(dispatch: DispatchContext, handler: AnyHandler, report?: unknown): Promise<Ending> {
+  const returned = await handler(dispatch.ctx, report)
+  await dispatch.finish()
+  return settle(returned, dispatch.turn)
 }
 
-async function run(passage: Passage, route: Route, label: string, work: () => Promise<Ending>): Promise<Ending> {
-  const { turn, route: earlier } = passage
+async function run(
+  dispatch: DispatchContext,
+  route: Route,
+  label: string,
+  work: () => Promise<Ending>,
+): Promise<Ending> {
+  const { turn, route: earlier } = dispatch
   const earlierLabel = turn.route
-  passage.route = route
+  dispatch.route = route
   turn.route = label
   const ending = await work()
   if (ending.status !== 'passed') return ending
-  passage.route = earlier
+  dispatch.route = earlier
   turn.route = earlierLabel
-  if (ending.group !== undefined) checkGroup(passage.plan, ending.group)
+  if (ending.group !== undefined) checkGroup(dispatch.plan, ending.group)
   return ending
 }
 
@@ -49,7 +54,7 @@ function checkGroup({ groupNames }: Plan, group: string): void {
 }
 
 /** grammY's `command` leaves the arguments in `ctx.match`. They are no route data, so a flow's input does not get them. */
-async function withMatch({ ctx }: Passage, work: () => Promise<Ending>): Promise<Ending> {
+async function withMatch({ ctx }: DispatchContext, work: () => Promise<Ending>): Promise<Ending> {
   ctx.match = (ctx.event as CommandEvent).args ?? ''
   try {
     return await work()
@@ -58,45 +63,45 @@ async function withMatch({ ctx }: Passage, work: () => Promise<Ending>): Promise
   }
 }
 
-function runRoute(passage: Passage, route: Route, data: object, report?: unknown): Promise<Ending> {
-  const { target, place, wrappers } = route
+function runRoute(dispatch: DispatchContext, route: Route, data: object, report?: unknown): Promise<Ending> {
+  const { target, level, wrappers } = route
   const work = (): Promise<Ending> =>
-    typeof target === 'function' ? call(passage, target, report) : passage.enter(target, () => passage.data)
-  const routed = (): Promise<Ending> => passage.withData(data, () => passage.within(place, wrappers, work))
-  const { match, event } = passage.ctx
+    typeof target === 'function' ? call(dispatch, target, report) : dispatch.enter(target, () => dispatch.data)
+  const routed = (): Promise<Ending> => dispatch.withData(data, () => dispatch.within(level, wrappers, work))
+  const { match, event } = dispatch.ctx
   const lacksMatch = match === undefined && 'args' in data && event.type.startsWith('command.')
-  return run(passage, route, route.label, lacksMatch ? () => withMatch(passage, routed) : routed)
+  return run(dispatch, route, route.label, lacksMatch ? () => withMatch(dispatch, routed) : routed)
 }
 
 /** A route's own fallback, or else its usage reply. Only the usage is behind the route's aspects, which may gate it. */
-function runOtherwise(passage: Passage, route: Route, mismatch: Mismatch): Promise<Ending> | Ending {
-  const { otherwise, place, wrappers, label } = route
+function runOtherwise(dispatch: DispatchContext, route: Route, mismatch: Mismatch): Promise<Ending> | Ending {
+  const { otherwise, level, wrappers, label } = route
   const { usage } = mismatch
   if (otherwise) {
-    const work = (): Promise<Ending> => call(passage, otherwise, mismatch)
-    return run(passage, route, `otherwise of ${label}`, () => passage.within(place, [], work))
+    const work = (): Promise<Ending> => call(dispatch, otherwise, mismatch)
+    return run(dispatch, route, `otherwise of ${label}`, () => dispatch.within(level, [], work))
   }
   if (usage === undefined) return PASSED
   const tell = async (): Promise<Ending> => {
-    passage.turn.reply(phrases.usage({ usage }))
+    dispatch.turn.reply(phrases.usage({ usage }))
     return STOPPED
   }
-  return run(passage, route, `usage of ${label}`, () => passage.within(place, wrappers, tell))
+  return run(dispatch, route, `usage of ${label}`, () => dispatch.within(level, wrappers, tell))
 }
 
-async function runFallbacks(passage: Passage, rejected: readonly [Route, Rejection][]): Promise<Ending> {
+async function runFallbacks(dispatch: DispatchContext, rejected: readonly [Route, Rejection][]): Promise<Ending> {
   const mismatches = rejected.map(([route, rejection]) => mismatchOf(route, rejection))
   for (const [index, [route]] of rejected.entries()) {
-    if (!mayAnswer(passage, route)) continue
-    const ending = await runOtherwise(passage, route, mismatches[index] as Mismatch)
+    if (!mayAnswer(dispatch, route)) continue
+    const ending = await runOtherwise(dispatch, route, mismatches[index] as Mismatch)
     if (ending.status !== 'passed') return ending
   }
   let group: string | undefined
-  for (const route of passage.plan.fallbacks) {
-    if ((group !== undefined && !route.groups.includes(group)) || !mayAnswer(passage, route)) continue
-    const verdict = await route.filter.test(passage.ctx)
-    if (verdict instanceof Rejection) continue
-    const ending = await runRoute(passage, route, verdict, mismatches)
+  for (const route of dispatch.plan.fallbacks) {
+    if ((group !== undefined && !route.groups.includes(group)) || !mayAnswer(dispatch, route)) continue
+    const outcome = await route.filter.test(dispatch.ctx)
+    if (outcome instanceof Rejection) continue
+    const ending = await runRoute(dispatch, route, outcome, mismatches)
     if (ending.status !== 'passed') return ending
     group = ending.group ?? group
   }
@@ -104,28 +109,28 @@ async function runFallbacks(passage: Passage, rejected: readonly [Route, Rejecti
 }
 
 /** Takes an update through the handlers and flow entries, and if nothing handled it, through the fallbacks. */
-export async function runHandlers(passage: Passage, takenByConversation: boolean): Promise<Ending> {
-  const { plan, ctx } = passage
+export async function runHandlers(dispatch: DispatchContext, takenByConversation: boolean): Promise<Ending> {
+  const { plan, ctx } = dispatch
   const rejected: [Route, Rejection][] = []
   const done: string[] = []
   let group: string | undefined
   for (const route of plan.table.candidates(ctx.update, ctx.event)) {
     if (group !== undefined && !route.groups.includes(group)) continue
-    if (!isOpen(plan, route, done) || ((takenByConversation || !mayAnswer(passage, route)) && !isOnlooker(route)))
+    if (!isOpen(plan, route, done) || ((takenByConversation || !mayAnswer(dispatch, route)) && !isOnlooker(route)))
       continue
     const tested = route.filter.test(ctx)
-    const verdict = tested instanceof Promise ? await tested : tested
-    if (verdict instanceof Rejection) {
-      rejected.push([route, verdict])
+    const outcome = tested instanceof Promise ? await tested : tested
+    if (outcome instanceof Rejection) {
+      rejected.push([route, outcome])
       continue
     }
-    const ending = await runRoute(passage, route, verdict)
+    const ending = await runRoute(dispatch, route, outcome)
     if (ending.status === 'passed') group = ending.group ?? group
     else if (ending.final || isExclusive(plan)) return ending
     else done.push(route.category)
   }
-  const { turn } = passage
+  const { turn } = dispatch
   if (takenByConversation || done.length > 0 || (turn.lastOffer && (await turn.lastOffer()))) return HANDLED
   turn.unhandled = 'unmatched'
-  return runFallbacks(passage, rejected)
+  return runFallbacks(dispatch, rejected)
 }

@@ -1,15 +1,15 @@
 import type { ErrorContext } from '../context.ts'
-import { lineOf, type Place } from '../plan/model.ts'
+import { type Level, lineOf } from '../plan/model.ts'
 import type { Plan } from '../plan/plan.ts'
 import { settle } from '../result.ts'
 import type { Turn } from '../turn.ts'
-import { Passage } from './passage.ts'
+import { DispatchContext } from './dispatch-context.ts'
 
 /** Where the error came from, innermost first. An error at the commit or a time limit came up through nothing. */
-function sourcesOf(plan: Plan, error: unknown, failed: Turn, passage: Passage | undefined): Place[] {
-  if (passage?.failure && passage.failure.error === error) return passage.failure.places
+function sourcesOf(plan: Plan, error: unknown, failed: Turn, dispatch: DispatchContext | undefined): Level[] {
+  if (dispatch?.failure && dispatch.failure.error === error) return dispatch.failure.levels
   const flow = failed.flow === undefined ? undefined : plan.flows.get(failed.flow)
-  return [flow?.place, passage?.route?.place].filter((place) => place !== undefined)
+  return [flow?.level, dispatch?.route?.level].filter((level) => level !== undefined)
 }
 
 /** Asks the error handlers: those of the flow and the route, then their groups' from the inside out, then the bot's. */
@@ -18,19 +18,19 @@ export async function recover(
   turn: Turn,
   error: unknown,
   failed: Turn,
-  failedPassage: Passage | undefined,
+  failedDispatch: DispatchContext | undefined,
 ): Promise<void> {
-  const sources = sourcesOf(plan, error, failed, failedPassage).filter((place) => place !== plan.root)
-  const groups = sources.flatMap((place) => lineOf(place)).sort((a, b) => lineOf(b).length - lineOf(a).length)
-  const catchers = [...new Set([...sources, ...groups, plan.root])].flatMap((place) => place.catchers)
+  const sources = sourcesOf(plan, error, failed, failedDispatch).filter((level) => level !== plan.root)
+  const groups = sources.flatMap((level) => lineOf(level)).sort((a, b) => lineOf(b).length - lineOf(a).length)
+  const catchers = [...new Set([...sources, ...groups, plan.root])].flatMap((level) => level.catchers)
 
   turn.locale = failed.locale ?? turn.locale
-  const passage = new Passage(plan, turn)
-  const ctx: ErrorContext = Object.assign(passage.ctx, { flow: failed.flow, route: failed.route })
+  const dispatch = new DispatchContext(plan, turn)
+  const ctx: ErrorContext = Object.assign(dispatch.ctx, { flow: failed.flow, route: failed.route })
   for (const { type, handler } of catchers) {
     if (type && !(error instanceof type)) continue
     const returned = await handler(error, ctx)
-    await passage.finish()
+    await dispatch.finish()
     if (settle(returned, turn).status !== 'passed') return
   }
 }

@@ -1,7 +1,7 @@
 import type { Context, FilterQuery, Filter as Queried } from 'grammy'
 import { currentStep } from '../../chart/step.ts'
 import { listOf, show } from '../checks.ts'
-import { createContext, type HandlerContext, type Session } from '../context.ts'
+import { type ContextHost, createContext, type HandlerContext } from '../context.ts'
 import type { Turn } from '../turn.ts'
 import { allOf, eitherOf, oppositeOf } from './logic.ts'
 import { type FilterExample, type FilterNode, Rejection } from './node.ts'
@@ -17,14 +17,14 @@ interface Typed<Data, Narrow, Services> {
 }
 
 /** What a custom filter gives: its data or true for a match, and anything falsy for none. */
-export type Answer = (object & { readonly [NODE]?: never }) | boolean | null | undefined | '' | 0
+export type FilterResult = (object & { readonly [NODE]?: never }) | boolean | null | undefined | '' | 0
 
 /** A filter, grammY filter queries, or a function. */
 export type FilterSource<Services, Known = object> =
   | Typed<unknown, unknown, Services>
   | FilterQuery
   | readonly FilterQuery[]
-  | (((ctx: HandlerContext<Services> & Known) => Answer | Promise<Answer>) & { readonly [NODE]?: never })
+  | (((ctx: HandlerContext<Services> & Known) => FilterResult | Promise<FilterResult>) & { readonly [NODE]?: never })
 
 export type AnswerData<Given> = true extends Given
   ? object
@@ -95,7 +95,7 @@ export function nodeOf(source: unknown): FilterNode {
   )
 }
 
-function guardSession(turn: Turn): Session {
+function guardHost(turn: Turn): ContextHost {
   const refuse = (): never => {
     throw new Error('A filter that serves as a guard only reads. Change conversations and data in an action.')
   }
@@ -105,10 +105,10 @@ function guardSession(turn: Turn): Session {
 function matchNow(node: FilterNode, event: object): object | undefined {
   if (!node.async) {
     const turn = currentStep()?.turn
-    const verdict = node.test(createContext(event, turn && guardSession(turn)))
-    if (!(verdict instanceof Promise)) return verdict instanceof Rejection ? undefined : verdict
+    const outcome = node.test(createContext(event, turn && guardHost(turn)))
+    if (!(outcome instanceof Promise)) return outcome instanceof Rejection ? undefined : outcome
     // Its outcome no longer matters: the error below is the one to report.
-    verdict.catch(() => undefined)
+    outcome.catch(() => undefined)
   }
   throw new TypeError(
     `The filter "${node.description}" is async, and a flow's guards cannot wait. Put it on the flow's entry, in aspect.require() on the flow, or do the work in a task.`,

@@ -5,7 +5,7 @@ import { checkFunction, checkName, checkSome, listOf, type OneOrMore } from '../
 import type { HandlerContext } from '../context.ts'
 import { type ButtonData, buttonNodes, callback, type WithButton } from './callback.ts'
 import { command, deepLink } from './command.ts'
-import { type Answer, type AnswerData, type Filter, filterOf } from './filter.ts'
+import { type AnswerData, type Filter, type FilterResult, filterOf } from './filter.ts'
 import { kindOf, MESSAGE_UPDATES } from './keys.ts'
 import { allOf } from './logic.ts'
 import { entity, label, media, mentioningBot, reply, replyToBot } from './message.ts'
@@ -41,7 +41,7 @@ function kind(name: string): Filter<{ readonly payload: unknown }> {
   )
 }
 
-function custom<Given extends Answer | Promise<Answer>, Services = unknown>(
+function custom<Given extends FilterResult | Promise<FilterResult>, Services = unknown>(
   description: string,
   test: (ctx: HandlerContext<Services>) => Given,
 ): Filter<AnswerData<Awaited<Given>>, object, Services> {

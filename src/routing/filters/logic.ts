@@ -4,26 +4,26 @@ import {
   type FilterExample,
   type FilterNode,
   identityOf,
+  type MatchResult,
   NO_DATA,
   partsOf,
   Rejection,
   testWith,
-  type Verdict,
 } from './node.ts'
 
 /** All must match, in order. Each sees the data of those before it. */
 export function allOf(nodes: readonly FilterNode[]): FilterNode {
   const parts = nodes.flatMap(partsOf)
   if (parts.length === 1 && parts[0]) return parts[0]
-  const testFrom = (index: number, ctx: HandlerContext, data: object): Verdict | Promise<Verdict> => {
+  const testFrom = (index: number, ctx: HandlerContext, data: object): MatchResult | Promise<MatchResult> => {
     const part = parts[index]
     if (!part) return data
-    return andThen(testWith(part, ctx, data), (verdict) => {
-      if (!(verdict instanceof Rejection)) {
-        return testFrom(index + 1, ctx, verdict === NO_DATA ? data : { ...data, ...verdict })
+    return andThen(testWith(part, ctx, data), (outcome) => {
+      if (!(outcome instanceof Rejection)) {
+        return testFrom(index + 1, ctx, outcome === NO_DATA ? data : { ...data, ...outcome })
       }
       const passed = parts.slice(0, index).map(({ description }) => description)
-      return new Rejection(verdict.filter, verdict.reason, verdict.usage, passed)
+      return new Rejection(outcome.filter, outcome.reason, outcome.usage, passed)
     })
   }
   const kindLists = parts.flatMap(({ kinds }) => (kinds ? [kinds] : []))
@@ -89,7 +89,7 @@ export function oppositeOf(node: FilterNode): FilterNode {
   return {
     description,
     identity: `not(${identityOf(node)})`,
-    test: (ctx) => andThen(node.test(ctx), (verdict) => (verdict instanceof Rejection ? NO_DATA : rejection)),
+    test: (ctx) => andThen(node.test(ctx), (outcome) => (outcome instanceof Rejection ? NO_DATA : rejection)),
     audience: Boolean(node.audience),
     async: Boolean(node.async),
     ...(acceptsText && { acceptsText: (text) => !acceptsText(text) }),

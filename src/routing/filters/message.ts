@@ -1,7 +1,7 @@
 import type { Message, MessageEntity } from 'grammy/types'
 import { isText, plainText, type Text } from '../../message/index.ts'
 import { checkChoice, checkName, checkSome, listOf, type OneOrMore, show } from '../checks.ts'
-import { findSession, type HandlerContext } from '../context.ts'
+import { findHost, type HandlerContext } from '../context.ts'
 import { MEDIA_KINDS, type MediaKind, mediaKindOf } from '../media.ts'
 import { type Filter, filterOf } from './filter.ts'
 import { fold } from './fold.ts'
@@ -60,7 +60,7 @@ export function entity<const Type extends MessageEntity['type']>(
 export const mentioningBot = (): Filter<object, WithMessage> =>
   filterOf(
     leaf({ description: 'mentions the bot', kinds: MESSAGE_UPDATES }, (ctx) => {
-      const me = findSession(ctx)?.turn.me
+      const me = findHost(ctx)?.turn.me
       const isMe = (entity: FoundEntity): boolean =>
         entity.type === 'text_mention'
           ? entity.user.id === me?.id
@@ -90,7 +90,7 @@ export const reply = (): ReplyFilter => replyFilter('is a reply', () => true)
 export const replyToBot = (): ReplyFilter =>
   replyFilter(
     'replies to the bot',
-    ({ from }, ctx) => (from && from.id === findSession(ctx)?.turn.me.id) || 'it replies to someone else',
+    ({ from }, ctx) => (from && from.id === findHost(ctx)?.turn.me.id) || 'it replies to someone else',
   )
 
 /** The label of a reply keyboard's button, in the turn's language, pressed or typed in any letter case. */
@@ -107,7 +107,7 @@ export function label(text: Text): Filter<object, WithMessage> {
     leaf(facts, (ctx) => {
       if (ctx.event.type !== 'text') return 'there is no text'
       // Outside a bot there are no translations, and a key stands for itself.
-      const turn = findSession(ctx)?.turn
+      const turn = findHost(ctx)?.turn
       const shown = plainText(text, (key, args) => (turn ? turn.translate(key, args) : key))
       return folded(ctx.event.text) === folded(shown) || 'the text is different'
     }),

@@ -33,13 +33,13 @@ export class Rejection {
 }
 
 /** The data of a match, or a `Rejection`. */
-export type Verdict = object
-export const NO_DATA: Verdict = Object.freeze({})
+export type MatchResult = object
+export const NO_DATA: MatchResult = Object.freeze({})
 
 /** A filter, and what routing can know of it without running it. */
 export interface FilterNode {
   readonly description: string
-  readonly test: (ctx: HandlerContext) => Verdict | Promise<Verdict>
+  readonly test: (ctx: HandlerContext) => MatchResult | Promise<MatchResult>
   /** Equal for filters that do the same. Default: the description. */
   readonly identity?: string
   /** The update kinds that can match. Undefined: any. */
@@ -68,16 +68,16 @@ export const identityOf = (node: FilterNode): string => node.identity ?? node.de
 
 export const partsOf = (node: FilterNode): readonly FilterNode[] => node.parts ?? [node]
 
-type Answer = object | string | true
+type LeafResult = object | string | true
 
 /** A single filter. `test` gives its data, true, or the reason why it does not match. */
 export function leaf(
   facts: Omit<FilterNode, 'test'>,
-  test: (ctx: HandlerContext) => Answer | Promise<Answer>,
+  test: (ctx: HandlerContext) => LeafResult | Promise<LeafResult>,
 ): FilterNode {
-  const verdictOf = (answer: Answer): Verdict =>
+  const matchOf = (answer: LeafResult): MatchResult =>
     answer === true ? NO_DATA : typeof answer === 'string' ? new Rejection(facts.description, answer) : answer
-  return { ...facts, test: (ctx) => andThen(test(ctx), verdictOf) }
+  return { ...facts, test: (ctx) => andThen(test(ctx), matchOf) }
 }
 
 /** `then` that stays synchronous when it can, as a guard must. */
@@ -87,11 +87,11 @@ export const andThen = <Value, Next>(
 ): Next | Promise<Next> => (value instanceof Promise ? value.then(next) : next(value))
 
 /** Runs a filter with earlier filters' data on the context. */
-export function testWith(node: FilterNode, ctx: HandlerContext, data: object): Verdict | Promise<Verdict> {
+export function testWith(node: FilterNode, ctx: HandlerContext, data: object): MatchResult | Promise<MatchResult> {
   if (data === NO_DATA) return node.test(ctx)
   const remove = addData(ctx, data)
-  return andThen(node.test(ctx), (verdict) => {
+  return andThen(node.test(ctx), (outcome) => {
     remove()
-    return verdict
+    return outcome
   })
 }

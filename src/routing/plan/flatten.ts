@@ -4,13 +4,13 @@ import { type GroupBlueprint, type Origin, placeOf, type RouteBlueprint } from '
 import { EVERYWHERE, type Scopes } from '../commands/scopes.ts'
 import type { HandlerContext } from '../context.ts'
 import { allOf } from '../filters/logic.ts'
-import { type FilterNode, partsOf, type Verdict } from '../filters/node.ts'
-import { type Flow, lineOf, type Place, type Route } from './model.ts'
-import type { Places } from './places.ts'
+import { type FilterNode, type MatchResult, partsOf } from '../filters/node.ts'
+import type { Levels } from './levels.ts'
+import { type Flow, type Level, lineOf, type Route } from './model.ts'
 
 /** What routes take over from the groups around them. */
 export interface Surroundings {
-  readonly place: Place
+  readonly level: Level
   readonly blueprints: readonly GroupBlueprint[]
   readonly filters: readonly FilterNode[]
   readonly groups: readonly string[]
@@ -19,8 +19,8 @@ export interface Surroundings {
   readonly menu: Scopes
 }
 
-export const topLevel = (place: Place): Surroundings => ({
-  place,
+export const topLevel = (level: Level): Surroundings => ({
+  level,
   blueprints: [],
   filters: [],
   groups: [],
@@ -31,25 +31,25 @@ export const topLevel = (place: Place): Surroundings => ({
 
 /** A group's async filter runs once for an update, however many of its routes are tried. */
 function once(node: FilterNode): FilterNode {
-  const verdicts = new WeakMap<HandlerContext, Verdict | Promise<Verdict>>()
-  const test = (ctx: HandlerContext): Verdict | Promise<Verdict> => {
-    const verdict = verdicts.get(ctx) ?? node.test(ctx)
-    if (verdict instanceof Promise) verdicts.set(ctx, verdict)
-    return verdict
+  const outcomes = new WeakMap<HandlerContext, MatchResult | Promise<MatchResult>>()
+  const test = (ctx: HandlerContext): MatchResult | Promise<MatchResult> => {
+    const outcome = outcomes.get(ctx) ?? node.test(ctx)
+    if (outcome instanceof Promise) outcomes.set(ctx, outcome)
+    return outcome
   }
   return { ...node, test }
 }
 
-export function routeIn(blueprint: RouteBlueprint, around: Surroundings, places: Places, builtIn = false): Route {
+export function routeIn(blueprint: RouteBlueprint, around: Surroundings, levels: Levels, builtIn = false): Route {
   const { label, origin, stage, target, otherwise, description } = blueprint
   const filter = allOf([...blueprint.trigger, ...around.filters, ...blueprint.filters])
   // A group's filter makes a route no more important than its own filter does.
   const own = allOf([...blueprint.trigger, ...blueprint.filters])
   const importance = own.commands ? 'command' : own.kinds ? 'kind' : 'any'
-  const place = places.make([...around.groups, label].join(' > '), blueprint, around.place)
+  const level = levels.make([...around.groups, label].join(' > '), blueprint, around.level)
   return {
-    ...{ label, origin, stage, target, otherwise, description, builtIn, filter, importance, place },
-    wrappers: lineOf(place).filter(({ layers }) => layers.length > 0),
+    ...{ label, origin, stage, target, otherwise, description, builtIn, filter, importance, level },
+    wrappers: lineOf(level).filter(({ layers }) => layers.length > 0),
     groups: around.groups,
     priority: blueprint.priority ?? around.priority,
     category: blueprint.category ?? around.category ?? importance,
@@ -87,14 +87,14 @@ export interface Flattened {
 }
 
 /** Walks the tree of routers. */
-export function flatten(root: GroupBlueprint, top: Surroundings, places: Places): Flattened {
+export function flatten(root: GroupBlueprint, top: Surroundings, levels: Levels): Flattened {
   const routes: Route[] = []
   const flows = new Map<string, Registered>()
   const groups = new Map<string, GroupBlueprint>()
   const blueprints: GroupBlueprint[] = []
 
-  const addEntry = (machine: AnyStateMachine, origin: Origin, parent: Place): void =>
-    registerFlow(flows, { machine, origin, explicit: false, place: { parent, layers: [], catchers: [] }, wrappers: [] })
+  const addEntry = (machine: AnyStateMachine, origin: Origin, parent: Level): void =>
+    registerFlow(flows, { machine, origin, explicit: false, level: { parent, layers: [], catchers: [] }, wrappers: [] })
 
   function enter(group: GroupBlueprint, around: Surroundings): void {
     if (around.blueprints.includes(group))
@@ -107,10 +107,10 @@ export function flatten(root: GroupBlueprint, top: Surroundings, places: Places)
       )
     }
     if (name !== undefined) groups.set(name, group)
-    const place = places.make(name === undefined ? 'a group' : `group ${name}`, group, around.place)
+    const level = levels.make(name === undefined ? 'a group' : `group ${name}`, group, around.level)
     const filters = [...around.filters, ...(when ? partsOf(when).map(once) : [])]
     const names = name === undefined ? around.groups : [...around.groups, name]
-    visit(group, { ...around, place, filters, groups: names, priority, category, menu })
+    visit(group, { ...around, level, filters, groups: names, priority, category, menu })
   }
 
   function visit(group: GroupBlueprint, outer: Surroundings): void {
@@ -119,12 +119,12 @@ export function flatten(root: GroupBlueprint, top: Surroundings, places: Places)
     for (const member of group.members) {
       if ('members' in member) enter(member, around)
       else if ('machine' in member) {
-        const place = places.make(`flow ${member.machine.id}`, member, around.place)
-        const wrappers = lineOf(place).filter(({ layers }) => layers.length > 0)
-        registerFlow(flows, { machine: member.machine, origin: member.origin, explicit: true, place, wrappers })
+        const level = levels.make(`flow ${member.machine.id}`, member, around.level)
+        const wrappers = lineOf(level).filter(({ layers }) => layers.length > 0)
+        registerFlow(flows, { machine: member.machine, origin: member.origin, explicit: true, level, wrappers })
       } else {
-        routes.push(routeIn(member, around, places))
-        if (isMachine(member.target)) addEntry(member.target, member.origin, around.place)
+        routes.push(routeIn(member, around, levels))
+        if (isMachine(member.target)) addEntry(member.target, member.origin, around.level)
       }
     }
   }

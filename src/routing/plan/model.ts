@@ -6,25 +6,25 @@ import type { Scopes } from '../commands/scopes.ts'
 import type { FilterNode } from '../filters/node.ts'
 
 /** A layer with the key of its stored state. */
-export interface PlacedLayer {
+export interface KeyedLayer {
   readonly kind: string
   readonly key: string
   readonly around: Around
 }
 
 /** The bot, a group, a route or a flow: whatever can have aspects and error handlers. */
-export interface Place {
-  readonly parent: Place | undefined
-  readonly layers: readonly PlacedLayer[]
+export interface Level {
+  readonly parent: Level | undefined
+  readonly layers: readonly KeyedLayer[]
   /** The most specific class first. */
   readonly catchers: readonly Catcher[]
 }
 
 export interface Flow {
   readonly machine: AnyStateMachine
-  readonly place: Place
+  readonly level: Level
   /** What wraps its start and each update that it takes, outermost first. */
-  readonly wrappers: readonly Place[]
+  readonly wrappers: readonly Level[]
 }
 
 export const IMPORTANCE = ['command', 'kind', 'any'] as const
@@ -38,9 +38,9 @@ export interface Route {
   readonly filter: FilterNode
   readonly target: AnyHandler | AnyStateMachine
   readonly otherwise: AnyHandler | undefined
-  readonly place: Place
+  readonly level: Level
   /** Its groups and itself, outermost first. */
-  readonly wrappers: readonly Place[]
+  readonly wrappers: readonly Level[]
   /** The names of its groups, outermost first. */
   readonly groups: readonly string[]
   readonly importance: (typeof IMPORTANCE)[number]
@@ -50,5 +50,5 @@ export interface Route {
   readonly menu: Scopes
 }
 
-/** The place and those around it, outermost first, without the bot. */
-export const lineOf = (place: Place): Place[] => (place.parent ? [...lineOf(place.parent), place] : [])
+/** The level and those around it, outermost first, without the bot. */
+export const lineOf = (level: Level): Level[] => (level.parent ? [...lineOf(level.parent), level] : [])

@@ -4,15 +4,15 @@ import { type Listing, listingsOf } from '../commands/listing.ts'
 import type { RoutingOptions } from '../options.ts'
 import { checkConflicts } from './conflicts.ts'
 import { flatten, routeIn, topLevel } from './flatten.ts'
-import type { Flow, Place, Route } from './model.ts'
-import { Places } from './places.ts'
+import { Levels } from './levels.ts'
+import type { Flow, Level, Route } from './model.ts'
 import { RouteTable, ranked } from './table.ts'
 
 /** A bot's routers, checked and arranged for dispatch. */
 export interface Plan {
   readonly options: RoutingOptions
   /** The bot. Its layers wrap every update. */
-  readonly root: Place
+  readonly root: Level
   readonly table: RouteTable
   readonly fallbacks: readonly Route[]
   readonly flows: ReadonlyMap<string, Flow>
@@ -24,18 +24,18 @@ export interface Plan {
 }
 
 export function planOf(blueprint: GroupBlueprint, options: RoutingOptions): Plan {
-  const places = new Places()
-  const bot = places.make('the bot', blueprint, undefined)
+  const levels = new Levels()
+  const bot = levels.make('the bot', blueprint, undefined)
   const layers = [...bot.layers]
   const root = { ...bot, layers }
   const top = topLevel(root)
-  const { routes: own, flows, groups, blueprints } = flatten(blueprint, top, places)
-  layers.unshift(...places.interceptors)
+  const { routes: own, flows, groups, blueprints } = flatten(blueprint, top, levels)
+  layers.unshift(...levels.interceptors)
 
   const taken = own.flatMap(({ filter }) => filter.commands ?? []).flatMap(({ names }) => names)
   const builtIns = builtInNames(options.builtIns, taken)
   const standard = builtInRoutes(builtIns, flows.size > 0, () => listings)
-  const routes = [...own, ...standard.map((route) => routeIn(route, top, places, true))]
+  const routes = [...own, ...standard.map((route) => routeIn(route, top, levels, true))]
   checkConflicts(routes, options.exclusivity)
   const listings = listingsOf(routes)
 
@@ -48,7 +48,7 @@ export function planOf(blueprint: GroupBlueprint, options: RoutingOptions): Plan
     groupNames: [...groups.keys()],
     builtIns,
     listings,
-    layerKinds: places.kinds,
+    layerKinds: levels.kinds,
     blueprints,
   }
 }

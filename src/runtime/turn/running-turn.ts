@@ -40,7 +40,7 @@ export class RunningTurn extends TurnBase implements Turn {
   event: IncomingEvent | undefined
   route: string | undefined
   flow: string | undefined
-  passage: object | undefined
+  dispatchContext: object | undefined
   /** The entry to keep, should a busy conversation hold this turn's input. */
   input: UpdateEntry | EventEntry | undefined
   /** The conversations that the event is for, where it answers a button, an invoice or a poll. No other gets it. */

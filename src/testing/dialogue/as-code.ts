@@ -1,10 +1,10 @@
 import { inspect } from 'node:util'
 import { durationText } from '../chart/names.ts'
-import type { Place } from './cast.ts'
-import { type Attachment, EDITED_TEXT, messageOf, REACTION, type Step } from './step.ts'
+import type { ChatKind } from './participants.ts'
+import { type Attachment, type DialogueStep, EDITED_TEXT, messageOf, REACTION } from './step.ts'
 
 const NAMES = ['alice', 'bob', 'carol', 'dave', 'erin', 'frank', 'grace', 'heidi']
-const DEEDS = { pays: '', blocks: '', edits: `'${EDITED_TEXT}'`, votes: '0', reacts: `'${REACTION}'` }
+const ACTS = { pays: '', blocks: '', edits: `'${EDITED_TEXT}'`, votes: '0', reacts: `'${REACTION}'` }
 
 const nameOf = (person = 0): string => NAMES[person] ?? `user${person + 1}`
 
@@ -30,7 +30,7 @@ function sending({ sends: kind, with: options }: Attachment): string {
   return `sends${kind[0]?.toUpperCase()}${kind.slice(1)}(${given})`
 }
 
-function pressing(who: string, { presses: label, nth, shown }: Extract<Step, { presses: string }>): string[] {
+function pressing(who: string, { presses: label, nth, shown }: Extract<DialogueStep, { presses: string }>): string[] {
   if (shown !== undefined) return [`await ${who}.presses(${literal(label)}, { message: keyboards[${shown}] })`]
   if (!nth) return [`await ${who}.presses(${literal(label)})`]
   const buttons = `${who}.chat.botMessages.findLast((it) => it.reply_markup)?.reply_markup?.inline_keyboard.flat()`
@@ -39,14 +39,14 @@ function pressing(who: string, { presses: label, nth, shown }: Extract<Step, { p
   ]
 }
 
-function linesOf(step: Step): string[] {
+function linesOf(step: DialogueStep): string[] {
   const who = nameOf(step.by)
   const address = `{ chatId: ${who}.chat.id, userId: ${who}.id }`
   const advance = (ms: number): string => `await chat.clock.advance('${durationText(ms)}')`
   if ('says' in step) return [`await ${who}.says(${literal(step.says)})`]
   if ('presses' in step) return pressing(who, step)
   if ('sends' in step) return [`await ${who}.${sending(step)}`, ...(step.sends === 'album' ? [advance(700)] : [])]
-  if ('does' in step) return [`await ${who}.${step.does}(${DEEDS[step.does]})`]
+  if ('does' in step) return [`await ${who}.${step.does}(${ACTS[step.does]})`]
   if ('waits' in step) return [advance(step.waits)]
   if ('restarts' in step) return ['await chat.restart()']
   if ('event' in step) return [`await bot.send(${address}, ${literal(step.event)})`, 'await chat.settle()']
@@ -62,8 +62,8 @@ function linesOf(step: Step): string[] {
 }
 
 export interface Recording {
-  readonly place: Place
-  readonly steps: readonly Step[]
+  readonly place: ChatKind
+  readonly steps: readonly DialogueStep[]
   /** The tasks that were held. */
   readonly tasks: readonly string[]
 }

@@ -1,5 +1,5 @@
 import type { Emulator } from '../emulator/index.ts'
-import { describeStep, messageOf, type Step, shown, showsInChat } from './step.ts'
+import { type DialogueStep, describeStep, messageOf, shown, showsInChat } from './step.ts'
 
 const LONGEST_LINE = 160
 
@@ -13,7 +13,7 @@ export class Narration {
     this.#emulator = emulator
   }
 
-  tell(step: Step): void {
+  tell(step: DialogueStep): void {
     const result =
       'error' in step ? ` with "${messageOf(step.error)}"` : 'output' in step ? ` with ${shown(step.output)}` : ''
     if (!showsInChat(step) || step.refusing)

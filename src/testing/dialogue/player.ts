@@ -10,13 +10,13 @@ import type { EmulatedPerson, EmulatorCall } from '../emulator/index.ts'
 import { addressOf, Rig, type RigOptions } from '../rig.ts'
 import type { HeldTask } from '../task-stand-ins.ts'
 import type { Recording } from './as-code.ts'
-import { Cast, type Place } from './cast.ts'
 import { Narration } from './narration.ts'
-import { messageOf, type Step } from './step.ts'
+import { type ChatKind, Participants } from './participants.ts'
+import { type DialogueStep, messageOf } from './step.ts'
 
 /** What one step brought about. */
 export interface Happening {
-  readonly step: Step
+  readonly step: DialogueStep
   readonly person: EmulatedPerson
   /** The person's conversation on either side of the step. `after` may have ended in it. */
   readonly before: ConversationReport | undefined
@@ -32,7 +32,7 @@ export class Impossible extends Error {
   override readonly name = 'Impossible'
 }
 
-export interface Troupe {
+export interface PlayerSetup {
   /** Gives the bot for each start and restart. */
   readonly makeBot: () => Bot
   readonly rigOptions: () => RigOptions
@@ -41,13 +41,13 @@ export interface Troupe {
 /** Plays steps on a real bot, whose tasks it holds, and watches what happens. */
 export class Player {
   readonly rig: Rig
-  readonly cast: Cast
-  readonly place: Place
+  readonly participants: Participants
+  readonly place: ChatKind
   readonly narration: Narration
   /** Each version of each message with buttons, oldest first. */
   readonly keyboards: Message[] = []
   readonly #makeBot: () => Bot
-  readonly #steps: Step[] = []
+  readonly #steps: DialogueStep[] = []
   readonly #tasks = new Set<string>()
   readonly #conversations = new Map<string, ConversationReport>()
   readonly #updates: Update[] = []
@@ -55,7 +55,7 @@ export class Player {
   readonly #problems: Happening['problems'][number][] = []
   #callsSeen = 0
 
-  constructor({ makeBot, rigOptions }: Troupe, place: Place) {
+  constructor({ makeBot, rigOptions }: PlayerSetup, place: ChatKind) {
     const observer: Observer = {
       received: (update) => void this.#updates.push(update),
       turn: (turn) => void this.#turns.push(turn),
@@ -68,7 +68,7 @@ export class Player {
     this.#makeBot = makeBot
     this.place = place
     this.rig = new Rig(bot, { ...options, services, observers: [observer] }, (task) => this.#tasks.add(task) && 'hold')
-    this.cast = new Cast(this.rig.emulator, place)
+    this.participants = new Participants(this.rig.emulator, place)
     this.narration = new Narration(this.rig.emulator)
     this.rig.emulator.subscribe((change) => {
       if ((change.type === 'message' || change.type === 'edit') && change.message.reply_markup)
@@ -77,8 +77,12 @@ export class Player {
   }
 
   /** Plays on a fresh bot, and stops it afterwards. */
-  static async stage<Result>(troupe: Troupe, place: Place, play: (player: Player) => Promise<Result>): Promise<Result> {
-    const player = new Player(troupe, place)
+  static async run<Result>(
+    setup: PlayerSetup,
+    place: ChatKind,
+    play: (player: Player) => Promise<Result>,
+  ): Promise<Result> {
+    const player = new Player(setup, place)
     try {
       await player.rig.start()
       return await play(player)
@@ -104,9 +108,9 @@ export class Player {
     return this.rig.restart(this.#makeBot())
   }
 
-  async perform(step: Step): Promise<Happening> {
+  async perform(step: DialogueStep): Promise<Happening> {
     const { emulator } = this.rig
-    const person = this.cast.person(step.by)
+    const person = this.participants.person(step.by)
     const before = this.conversationOf(person)
     const refusal = step.refusing && emulator.fault({ ...step.refusing, times: 1, status: 400 })
     await this.#act(step, person)
@@ -131,7 +135,7 @@ export class Player {
     }
   }
 
-  async #act(step: Step, person: EmulatedPerson): Promise<void> {
+  async #act(step: DialogueStep, person: EmulatedPerson): Promise<void> {
     const { rig } = this
     const address = addressOf(person)
     if ('waits' in step) return rig.advance(step.waits)
@@ -147,14 +151,14 @@ export class Player {
     }
     try {
       if ('presses' in step) this.#press(step, person)
-      else this.cast.act(step)
+      else this.participants.act(step)
     } catch (error) {
       throw new Impossible(messageOf(error), { cause: error })
     }
     if (!step.hurried) await rig.advance('sends' in step && step.sends === 'album' ? ALBUM_QUIET_MS : 0)
   }
 
-  #press({ presses: label, nth, shown }: Extract<Step, { presses: string }>, person: EmulatedPerson): unknown {
+  #press({ presses: label, nth, shown }: Extract<DialogueStep, { presses: string }>, person: EmulatedPerson): unknown {
     if (!nth)
       return person.presses(label, shown === undefined ? {} : { message: this.keyboards[shown] ?? ({} as Message) })
     const message = person.chat.botMessages.findLast(({ reply_markup }) => reply_markup)
@@ -164,7 +168,7 @@ export class Player {
     return person.pressesData(button.callback_data, { message })
   }
 
-  async #endTask(step: Extract<Step, { task: string }>, { id, chat }: EmulatedPerson): Promise<void> {
+  async #endTask(step: Extract<DialogueStep, { task: string }>, { id, chat }: EmulatedPerson): Promise<void> {
     const find = (): HeldTask | undefined => {
       const here = this.rig.tasks.held(step.task).filter(({ args }) => args.address.chatId === chat.id)
       const alike = here.filter(({ args }) => isDeepStrictEqual(args.input, step.input))

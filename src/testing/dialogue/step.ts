@@ -44,7 +44,7 @@ type Action =
   | { readonly starts: string; readonly input: unknown }
 
 /** One thing that happens to a bot. Plain data, so that a dialogue can be replayed, shrunk and printed. */
-export type Step = Action & {
+export type DialogueStep = Action & {
   /** The number of the person. Default: 0. */
   readonly by?: number
   /** The next step follows before the bot has heard of this one. */
@@ -68,7 +68,7 @@ export const shown = (value: unknown): string =>
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : shown(error))
 
-function describeAction(step: Step): string {
+function describeAction(step: DialogueStep): string {
   if ('says' in step) return step.says.startsWith('/') ? step.says : quoted(step.says)
   if ('presses' in step) return `[${step.presses}]`
   if ('sends' in step) return `${/^a/.test(step.sends) ? 'an' : 'a'} ${step.sends}`
@@ -81,9 +81,9 @@ function describeAction(step: Step): string {
 }
 
 /** A few words for a test's name. */
-export const describeStep = (step: Step): string =>
+export const describeStep = (step: DialogueStep): string =>
   `${describeAction(step)}${step.by ? ' from another user' : ''}${step.refusing ? ` with ${step.refusing.method} refused` : ''}`
 
 /** Whether the chat itself shows the step. */
-export const showsInChat = (step: Step): boolean =>
+export const showsInChat = (step: DialogueStep): boolean =>
   'says' in step || 'presses' in step || 'sends' in step || 'does' in step

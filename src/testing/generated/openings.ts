@@ -6,9 +6,9 @@ import { type StoredConversation, unsealConversation } from '../../format/conver
 import { mailboxOf } from '../../format/names.ts'
 import type { ConversationReport } from '../../observe/reports.ts'
 import { sharedKeyOf } from '../../runtime/conversation/keys.ts'
-import type { Place } from '../dialogue/cast.ts'
+import type { ChatKind } from '../dialogue/participants.ts'
 import { type Happening, Impossible, Player } from '../dialogue/player.ts'
-import { type Step, shown } from '../dialogue/step.ts'
+import { type DialogueStep, shown } from '../dialogue/step.ts'
 import { createEmulator } from '../emulator/index.ts'
 import { type Sample, sampleOfExample, stepOf } from '../model/samples.ts'
 import type { Setting } from '../model/simulation.ts'
@@ -25,8 +25,8 @@ export interface Beginning {
 
 /** Steps that start a flow. With no `beginning` they do not, and playing them shows why. */
 export interface Opening {
-  readonly place: Place
-  readonly steps: readonly Step[]
+  readonly place: ChatKind
+  readonly steps: readonly DialogueStep[]
   readonly beginning: Beginning | undefined
 }
 
@@ -68,8 +68,13 @@ interface Trial extends Opening {
   readonly labels: readonly string[]
 }
 
-function attempt(subject: Subject, flow: AnyStateMachine, place: Place, steps: readonly Step[]): Promise<Trial> {
-  return Player.stage(subject, place, async (player) => {
+function attempt(
+  subject: Subject,
+  flow: AnyStateMachine,
+  place: ChatKind,
+  steps: readonly DialogueStep[],
+): Promise<Trial> {
+  return Player.run(subject, place, async (player) => {
     const trial = { place, steps, beginning: undefined, threw: false, labels: [] }
     let last: Happening | undefined
     try {
@@ -80,7 +85,7 @@ function attempt(subject: Subject, flow: AnyStateMachine, place: Place, steps: r
     }
     const start = last && startIn(last, flow)
     if (!start) {
-      const { lastMessage, keyboard } = player.cast.person().chat
+      const { lastMessage, keyboard } = player.participants.person().chat
       const buttons = [lastMessage?.reply_markup?.inline_keyboard ?? [], keyboard?.keyboard ?? []].flat(2)
       const threw = last?.turns.some((turn) => turn.failure && turn.flow === flow.id) ?? false
       return { ...trial, threw, labels: buttons.map((button) => Object(button).text ?? button) }
@@ -95,7 +100,11 @@ function attempt(subject: Subject, flow: AnyStateMachine, place: Place, steps: r
 const isFound = ({ beginning, threw }: Trial): boolean => beginning !== undefined || threw
 
 /** Tries the steps where the flow most likely belongs, and then in the other kind of chat. */
-async function attemptAnywhere(subject: Subject, flow: AnyStateMachine, steps: readonly Step[]): Promise<Trial> {
+async function attemptAnywhere(
+  subject: Subject,
+  flow: AnyStateMachine,
+  steps: readonly DialogueStep[],
+): Promise<Trial> {
   const [likely, other] =
     flowSettingsOf(flow).scope === 'chat' ? (['group', 'private'] as const) : (['private', 'group'] as const)
   const first = await attempt(subject, flow, likely, steps)
@@ -103,7 +112,7 @@ async function attemptAnywhere(subject: Subject, flow: AnyStateMachine, steps: r
   return isFound(second) ? second : first
 }
 
-function stepsOf(flow: AnyStateMachine, start: Start): Step[] {
+function stepsOf(flow: AnyStateMachine, start: Start): DialogueStep[] {
   if (typeof start === 'object' && 'input' in start) return [{ starts: flow.id, input: start.input }]
   return ([start].flat() as Sample[]).map(stepOf)
 }

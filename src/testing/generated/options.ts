@@ -4,8 +4,8 @@ import { INTERNALS } from '../../bot/internals.ts'
 import type { CompiledRoutes } from '../../routing/index.ts'
 import { type Allowance, PLAYED_CHECKS, STATIC_CHECKS } from '../chart/allowances.ts'
 import { catalogOf, taskNamesIn } from '../chart/catalog.ts'
-import type { Troupe } from '../dialogue/player.ts'
-import type { Assertion } from '../dialogue/referee.ts'
+import type { PlayerSetup } from '../dialogue/player.ts'
+import type { Assertion } from '../dialogue/step-checker.ts'
 import { checkChoice, checkInteger, checkKeys } from '../emulator/checks.ts'
 import type { EmulatorOptions } from '../emulator/index.ts'
 import type { Sample } from '../model/samples.ts'
@@ -50,7 +50,7 @@ export interface GeneratedTestOptions<Services = unknown> {
 const KEYS = 'flows samples starts tasks services states invariants allow coverage limits now emulator'.split(' ')
 
 /** A bot under test, with options that have been checked against it. */
-export interface Subject extends Troupe {
+export interface Subject extends PlayerSetup {
   readonly bot: Bot
   readonly routes: CompiledRoutes
   readonly flows: readonly AnyStateMachine[]

@@ -3,12 +3,12 @@ import type { Check } from '../chart/allowances.ts'
 import { catalogOf } from '../chart/catalog.ts'
 import { abridged } from '../dialogue/narration.ts'
 import { type Happening, Impossible, Player } from '../dialogue/player.ts'
-import { Referee, statesOf } from '../dialogue/referee.ts'
-import { describeStep, type Step } from '../dialogue/step.ts'
-import { Forecast } from './forecast.ts'
+import { type DialogueStep, describeStep } from '../dialogue/step.ts'
+import { StepChecker, statesOf } from '../dialogue/step-checker.ts'
 import { startIn } from './openings.ts'
 import type { Subject } from './options.ts'
 import type { Path } from './plan.ts'
+import { ReferenceRun } from './reference-run.ts'
 
 type Mishap = 'restart' | 'redelivery' | 'repeatable'
 
@@ -26,7 +26,7 @@ function replay(
   { recording: { place, steps } }: Player,
   mishaps: readonly Mishap[],
 ): Promise<string[]> {
-  return Player.stage(subject, place, async (player) => {
+  return Player.run(subject, place, async (player) => {
     player.rig.emulator.updates.twice = mishaps.includes('redelivery')
     try {
       for (const step of steps) {
@@ -46,7 +46,7 @@ function replay(
 async function compareReplays(
   subject: Subject,
   player: Player,
-  referee: Referee,
+  checker: StepChecker,
   states: readonly string[],
 ): Promise<void> {
   const { lines } = player.narration
@@ -62,19 +62,19 @@ async function compareReplays(
   if (withBoth === undefined) return
   // Only now is it worth the time to find out which is to blame.
   const unprovoked = await differenceWith('repeatable')
-  if (unprovoked !== undefined) return referee.complain('repeatable', states, unprovoked)
+  if (unprovoked !== undefined) return checker.complain('repeatable', states, unprovoked)
   const withRedelivery = await differenceWith('redelivery')
-  referee.complain(withRedelivery === undefined ? 'restart' : 'redelivery', states, withRedelivery ?? withBoth)
+  checker.complain(withRedelivery === undefined ? 'restart' : 'redelivery', states, withRedelivery ?? withBoth)
 }
 
 /** Plays a path with every check, and adds the parts of the flow that really ran to `covered`. */
 export function playPath(subject: Subject, { flow, opening, edges, trap }: Path, covered: Set<number>): Promise<void> {
-  return Player.stage(subject, opening.place, async (player) => {
-    const referee = new Referee(player, subject.options)
+  return Player.run(subject, opening.place, async (player) => {
+    const checker = new StepChecker(player, subject.options)
     let last: Happening | undefined
     const states = (): string[] => [...statesOf(last?.before ?? last?.after), flow.id]
-    const complain = (check: Check, message: string): void => referee.complain(check, states(), message)
-    const play = async (step: Step): Promise<Happening | undefined> => {
+    const complain = (check: Check, message: string): void => checker.complain(check, states(), message)
+    const play = async (step: DialogueStep): Promise<Happening | undefined> => {
       try {
         last = await player.perform(step)
       } catch (error) {
@@ -84,7 +84,7 @@ export function playPath(subject: Subject, { flow, opening, edges, trap }: Path,
       for (const report of last.turns.flatMap(({ conversations }) => conversations))
         if (report.flow.id === flow.id)
           for (const part of catalogOf(report.flow).coveredBy(report.transitions, report.snapshot)) covered.add(part)
-      await referee.judge(last)
+      await checker.checkStep(last)
       return last
     }
 
@@ -96,9 +96,9 @@ export function playPath(subject: Subject, { flow, opening, edges, trap }: Path,
         complain('prediction', `These steps do not start the flow. The last went to: ${route}.`)
       return
     }
-    const forecast = new Forecast(opening.beginning.setting, start, last)
+    const reference = new ReferenceRun(opening.beginning.setting, start, last)
     const compare = async (happening: Happening): Promise<boolean> => {
-      const mismatch = await forecast.mismatch(player, happening)
+      const mismatch = await reference.mismatch(player, happening)
       if (mismatch !== undefined) complain('prediction', mismatch)
       return mismatch === undefined
     }
@@ -107,7 +107,7 @@ export function playPath(subject: Subject, { flow, opening, edges, trap }: Path,
       const happening = isOnCourse ? await play(move.step) : undefined
       if (!happening) break
       // What the flow lets pass is the handlers' to deal with, and they may well start or end flows.
-      const isPassed = forecast.follow(happening)
+      const isPassed = reference.follow(happening)
       if (isPassed && 'presses' in move.step && move.rank === 'probe')
         complain(
           'unhandled-button',
@@ -118,16 +118,16 @@ export function playPath(subject: Subject, { flow, opening, edges, trap }: Path,
         happening.turns.some(({ route, conversations }) => route !== CONVERSATION && conversations.length > 0)
       )
         break
-      isOnCourse = (await compare(happening)) && !forecast.failure
+      isOnCourse = (await compare(happening)) && !reference.failure
       // The bot threw too, and that was allowed. Its turn reports no transitions.
-      if (forecast.failure && happening.turns.some(({ failure }) => failure))
-        for (const part of catalogOf(flow).numbersOf(forecast.failure.transitions)) covered.add(part)
+      if (reference.failure && happening.turns.some(({ failure }) => failure))
+        for (const part of catalogOf(flow).numbersOf(reference.failure.transitions)) covered.add(part)
     }
     if (trap) {
       const message =
         'Nothing that the user does from here on ends the conversation, not even /cancel. Lead "cancel" to a final state, or give the flow "expireAfter".'
-      referee.complain('no-way-out', trap.states, message)
+      checker.complain('no-way-out', trap.states, message)
     }
-    await compareReplays(subject, player, referee, states())
+    await compareReplays(subject, player, checker, states())
   })
 }

@@ -8,11 +8,11 @@ import { kindOf, senderOf } from '../../intake/locate.ts'
 import type { OutgoingCall } from '../../message/outgoing.ts'
 import { TASK_NEWS } from '../../runtime/actor/system.ts'
 import { ALBUM_QUIET_MS } from '../../runtime/entries/albums.ts'
-import type { Step } from '../dialogue/step.ts'
+import type { DialogueStep } from '../dialogue/step.ts'
 import { keyLabelled } from './screen.ts'
 import type { Simulation } from './simulation.ts'
 
-/** Telegram's side of one step: imagined in the search, and recorded while a path is played. */
+/** Telegram's side of one step: made up in the search, and recorded while a path is played. */
 export interface Outside {
   readonly address: Address
   readonly updates: readonly Update[]
@@ -29,7 +29,7 @@ export class TooLong extends Error {}
 const MOST_TURNS_IN_A_STEP = 100
 
 /** Does to the model what the runtime is documented to do to a conversation. */
-export function apply(simulation: Simulation, step: Step, outside: Outside): Reception {
+export function apply(simulation: Simulation, step: DialogueStep, outside: Outside): Reception {
   const { around } = simulation
   let reception: Reception = 'taken'
   simulation.address = outside.address
@@ -84,13 +84,13 @@ function offer(simulation: Simulation, event: AnyEventObject, mayBeHeld: boolean
   return 'held'
 }
 
-function receive(simulation: Simulation, update: Update, step?: Step, album?: readonly Update[]): Reception {
+function receive(simulation: Simulation, update: Update, step?: DialogueStep, album?: readonly Update[]): Reception {
   const reception = route(simulation, update, step, album)
   simulation.hasPassed ||= reception === 'passed'
   return reception
 }
 
-function route(simulation: Simulation, update: Update, step?: Step, album?: readonly Update[]): Reception {
+function route(simulation: Simulation, update: Update, step?: DialogueStep, album?: readonly Update[]): Reception {
   const { me, routes } = simulation.setting
   const from = senderOf(update)
   const items = album?.flatMap((item) => messageOf(item) ?? [])
@@ -134,7 +134,7 @@ function wait(simulation: Simulation, ms: number, outside: Outside): void {
   around.now = until
 }
 
-function tellOfTask(simulation: Simulation, step: Extract<Step, { task: string }>, outside: Outside): void {
+function tellOfTask(simulation: Simulation, step: Extract<DialogueStep, { task: string }>, outside: Outside): void {
   const { around } = simulation
   const named = simulation.tasks.filter(({ name }) => name === step.task)
   const task = named.find(({ run }) => isDeepStrictEqual(run.input, step.input)) ?? named[0]

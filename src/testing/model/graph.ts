@@ -1,13 +1,13 @@
 import type { AnyTransitionDefinition } from 'xstate'
 import type { OutgoingCall } from '../../message/outgoing.ts'
 import { activeIn, type Catalog, catalogOf, innermostOf, takes } from '../chart/catalog.ts'
-import { BROKEN_TEXT, textsOf } from '../dialogue/referee.ts'
 import { messageOf } from '../dialogue/step.ts'
+import { BROKEN_TEXT, textsOf } from '../dialogue/step-checker.ts'
 import { apply, followUp, noteSpokenTo, TooLong } from './apply.ts'
-import { ImaginedTelegram } from './imagined.ts'
 import { type Move, movesIn, type Repertoire } from './moves.ts'
-import { portraitOfActor, statesText } from './portrait.ts'
 import { type Memory, type Setting, Simulation } from './simulation.ts'
+import { statesText, treeOfActor } from './state-tree.ts'
+import { StubTelegram } from './stub-telegram.ts'
 
 /** A conversation between two steps. */
 export interface Situation {
@@ -49,14 +49,14 @@ export class Graph {
   readonly catalog: Catalog
   /** How many steps it has worked out. */
   steps = 0
-  readonly #telegram: ImaginedTelegram
+  readonly #telegram: StubTelegram
   readonly #edges = new WeakMap<Situation, Map<string, Edge | undefined>>()
 
   constructor(setting: Setting, repertoire: Repertoire) {
     this.setting = setting
     this.repertoire = repertoire
     this.catalog = catalogOf(setting.flow)
-    this.#telegram = new ImaginedTelegram(setting.place)
+    this.#telegram = new StubTelegram(setting.place)
   }
 
   /** The situation of a conversation that has just begun, and what its beginning covers. */
@@ -79,7 +79,7 @@ export class Graph {
       ...live.timers.map(({ event }) => event.type),
       ...simulation.tasks.map(({ name, run }) => `${name}${run.hasReported ? '!' : ''}`),
     ]
-    const control = [statesText(portraitOfActor(live.root)), ...[...new Set(traits)].sort()].join('\n')
+    const control = [statesText(treeOfActor(live.root)), ...[...new Set(traits)].sort()].join('\n')
     return { control, states, ended, memory: simulation.memorise() }
   }
 

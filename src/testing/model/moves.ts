@@ -5,7 +5,7 @@ import { actionsOf, resolve } from '../../chart/implementations.ts'
 import { DEFAULT_TASK_TIMEOUT_MS, taskDefinitionOf } from '../../chart/task.ts'
 import { isPromiseLogic } from '../../runtime/actor/logic.ts'
 import { activeIn, catalogOf, descriptorsOf, takes } from '../chart/catalog.ts'
-import { ATTACHMENTS, type Step } from '../dialogue/step.ts'
+import { ATTACHMENTS, type DialogueStep } from '../dialogue/step.ts'
 import { isKnownKind } from '../emulator/updates/kinds.ts'
 import { DEFAULT_TASK_FAILURE } from '../task-stand-ins.ts'
 import { AWKWARD_TEXTS, PLAIN_TEXT, type Sample, samplesOf, stepOf } from './samples.ts'
@@ -15,7 +15,7 @@ import type { TaskOracle } from './task-results.ts'
 
 /** A step that can be tried in a situation. */
 export interface Move {
-  readonly step: Step
+  readonly step: DialogueStep
   /** The same for the same move in situations that differ only in their data. */
   readonly id: string
   /**
@@ -33,7 +33,11 @@ export interface Repertoire {
   readonly buttons: number
 }
 
-const move = (rank: Move['rank'], step: Step, id = JSON.stringify(step, withBigints)): Move => ({ step, id, rank })
+const move = (rank: Move['rank'], step: DialogueStep, id = JSON.stringify(step, withBigints)): Move => ({
+  step,
+  id,
+  rank,
+})
 const withBigints = (_key: string, value: unknown): unknown => (typeof value === 'bigint' ? `${value}n` : value)
 
 /** The id of the wait until the conversation expires. */
@@ -41,7 +45,7 @@ export const EXPIRY = 'expiry'
 
 const CHAT_EVENT =
   /^(\*$|xstate\.|(button|command|sent|unsent)\.|(text|album|blocked|back|cancel|expired|unreachable|progress)$)/
-const DEEDS = { edits: 'edited_message', reacts: 'message_reaction', votes: 'poll_answer', blocks: 'blocked' } as const
+const ACTS = { edits: 'edited_message', reacts: 'message_reaction', votes: 'poll_answer', blocks: 'blocked' } as const
 
 const innerEvents = new WeakMap<AnyStateMachine, string>()
 
@@ -162,13 +166,13 @@ export function movesIn(simulation: Simulation, { samples, oracle, buttons }: Re
   const states = activeIn(live.snapshot).toReversed()
   const builtIn = (role: 'back' | 'cancel'): Move[] =>
     setting.routes.builtIns[role].slice(0, 1).map((name) => ({ ...move('due', { says: `/${name}` }), role }))
-  const deeds = Object.entries(DEEDS)
+  const acts = Object.entries(ACTS)
     .filter(([, type]) => states.some(({ transitions }) => transitions.get(type)?.some(({ meta }) => !meta?.mirror)))
     .filter(([does]) => (does !== 'votes' || around.hasPoll) && (does !== 'blocks' || setting.place === 'private'))
   const byUser = [
     ...presses(simulation, buttons),
     ...messages(simulation, states, samples),
-    ...deeds.map(([does]) => move('due', { does: does as keyof typeof DEEDS })),
+    ...acts.map(([does]) => move('due', { does: does as keyof typeof ACTS })),
     ...(around.invoice && (live.names('pre_checkout_query') || live.names('successful_payment'))
       ? [move('due', { does: 'pays' })]
       : []),

@@ -4,13 +4,13 @@ import type { OutsideEvent } from '../../chart/events.ts'
 import { guardsIn, resolve } from '../../chart/implementations.ts'
 import { transitionsOf } from '../../chart/structure.ts'
 import type { FilterExample } from '../../routing/filters/node.ts'
-import { ATTACHMENTS, type Attachment, type Step } from '../dialogue/step.ts'
+import { ATTACHMENTS, type Attachment, type DialogueStep } from '../dialogue/step.ts'
 import { LONGEST_TEXT, schemaSamples } from './schema-samples.ts'
 
 /** Input for a generated test: text to type, something to send, a label to press, or an event from outside. */
 export type Sample = string | Attachment | { readonly presses: string } | { readonly event: OutsideEvent }
 
-export const stepOf = (sample: Sample): Step => (typeof sample === 'string' ? { says: sample } : sample)
+export const stepOf = (sample: Sample): DialogueStep => (typeof sample === 'string' ? { says: sample } : sample)
 
 interface Awaits {
   readonly kind?: string

@@ -3,7 +3,7 @@ import { getShortestPaths } from 'xstate/graph'
 import type { Packed } from '../../format/codec.ts'
 import type { StoredMachine } from '../../format/conversation.ts'
 import type { Edge, Graph, Situation } from './graph.ts'
-import { isIncidental } from './portrait.ts'
+import { isIncidental } from './state-tree.ts'
 
 /**
  * How many values of each context field a round follows in each state. With none, a state is visited once, which

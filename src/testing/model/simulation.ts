@@ -11,14 +11,14 @@ import { resume } from '../../runtime/actor/catch-up.ts'
 import { LiveActor } from '../../runtime/actor/live-actor.ts'
 import { persistMachine, persistTimers } from '../../runtime/actor/persist.ts'
 import { optionsOf, type Timer, transitionsFor } from '../../runtime/actor/system.ts'
-import type { Place } from '../dialogue/cast.ts'
+import type { ChatKind } from '../dialogue/participants.ts'
 import { afterCalls, isHeard, type Key, offerInto, type Panel } from './screen.ts'
 
 /** What stays the same throughout a modelled conversation. */
 export interface Setting {
   readonly flow: AnyStateMachine
   readonly routes: CompiledRoutes
-  readonly place: Place
+  readonly place: ChatKind
   readonly address: Address
   readonly me: UserFromGetMe
   readonly services: unknown

@@ -6,8 +6,8 @@ import { type Packed, pack, unpack } from '../../format/codec.ts'
 import { sealConversation, unsealConversation } from '../../format/conversation.ts'
 import { messageOf } from '../dialogue/step.ts'
 import type { FlowPlan } from '../generated/plan.ts'
-import { leavesOf, portraitOfRecord, statesText } from '../model/portrait.ts'
 import { type Memory, Simulation, type Surroundings } from '../model/simulation.ts'
+import { leavesOf, statesText, treeOfRecord } from '../model/state-tree.ts'
 
 const FORMAT = 1
 
@@ -43,13 +43,13 @@ export function savedFrom({ flow, situations }: FlowPlan): Saved[] {
     if (!memory || !beginning) return []
     const { place, address, locale } = beginning.setting
     const { live } = Simulation.recall(beginning.setting, memory)
-    const portrait = portraitOfRecord(memory.stored)
+    const tree = treeOfRecord(memory.stored)
     const onShow = memory.around.panels.flatMap(({ keys, hidden }) =>
       hidden ? [] : keys.flatMap(({ event }) => event?.name ?? []),
     )
     return {
-      ...{ flow: flow.id, version: flowSettingsOf(flow).version, state: statesText(portrait) },
-      fields: [...new Set([...leavesOf(portrait).keys()].map((path) => path.replace(/\[.*|\.\d.*/s, '')))].sort(),
+      ...{ flow: flow.id, version: flowSettingsOf(flow).version, state: statesText(tree) },
+      fields: [...new Set([...leavesOf(tree).keys()].map((path) => path.replace(/\[.*|\.\d.*/s, '')))].sort(),
       buttons: [...new Set(onShow)].filter((name) => live.names(`button.${name}`)).sort(),
       ...{ place, locale, address: { chatId: address.chatId, userId: address.userId } },
       record: sealConversation(memory.stored),

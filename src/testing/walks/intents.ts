@@ -1,7 +1,7 @@
 import type { Message } from 'grammy/types'
 import { activeIn, descriptorsOf } from '../chart/catalog.ts'
 import type { Player } from '../dialogue/player.ts'
-import { ATTACHMENTS, type Step } from '../dialogue/step.ts'
+import { ATTACHMENTS, type DialogueStep } from '../dialogue/step.ts'
 import type { Opening } from '../generated/openings.ts'
 import type { Subject } from '../generated/options.ts'
 import { AWKWARD_TEXTS, PLAIN_TEXT, samplesOf, stepOf } from '../model/samples.ts'
@@ -45,8 +45,8 @@ export const pressableIn = (message: Message | undefined): string[] =>
   )
 
 /** What a user who wants to get on might do, each kind of thing in a list of its own. */
-async function waysOn({ subject, oracle }: Field, player: Player, by: number): Promise<Step[][]> {
-  const person = player.cast.person(by)
+async function waysOn({ subject, oracle }: Field, player: Player, by: number): Promise<DialogueStep[][]> {
+  const person = player.participants.person(by)
   const report = player.conversationOf(person)
   if (!report || report.ended) return []
   const states = activeIn(report.snapshot)
@@ -54,7 +54,7 @@ async function waysOn({ subject, oracle }: Field, player: Player, by: number): P
   const own = Object.entries(subject.options.samples ?? {}).flatMap(([id, list]) =>
     states.some((it) => it.id === id) ? list : [],
   )
-  const endings: Step[] = []
+  const endings: DialogueStep[] = []
   for (const task of new Set(report.tasks)) {
     const { args } = player.rig.tasks.held(task).find((held) => held.args.address.chatId === person.chat.id) ?? {}
     if (!args) continue
@@ -67,7 +67,7 @@ async function waysOn({ subject, oracle }: Field, player: Player, by: number): P
   const keys = (keyboard?.keyboard.flat() ?? []).map((key) => (typeof key === 'string' ? key : key.text))
   const labels = [...pressableIn(botMessages.findLast(({ reply_markup }) => reply_markup)), ...keys]
   const typed = states.flatMap((state) => samplesOf(state).declared)
-  const lists: Step[][] = [
+  const lists: DialogueStep[][] = [
     endings,
     types.some((type) => type.startsWith('button.')) || keys.length > 0 ? labels.map((presses) => ({ presses })) : [],
     [...own, ...typed.slice(0, 1), ...typed].map(stepOf),
@@ -81,10 +81,11 @@ async function waysOn({ subject, oracle }: Field, player: Player, by: number): P
   return found.length > 0 ? found : [[{ says: PLAIN_TEXT }]]
 }
 
-async function choose(field: Field, player: Player, { kind, by, pick }: Intent): Promise<readonly Step[]> {
+async function choose(field: Field, player: Player, { kind, by, pick }: Intent): Promise<readonly DialogueStep[]> {
   const one = <Item>(items: readonly Item[], number = pick): Item[] => items.slice(number % items.length).slice(0, 1)
-  const { chat } = player.cast.person(by)
-  const start = (): readonly Step[] => one(field.openings.filter(({ place }) => place === player.place))[0]?.steps ?? []
+  const { chat } = player.participants.person(by)
+  const start = (): readonly DialogueStep[] =>
+    one(field.openings.filter(({ place }) => place === player.place))[0]?.steps ?? []
   switch (kind) {
     case 'proceed': {
       const [list] = one(await waysOn(field, player, by))
@@ -111,9 +112,9 @@ async function choose(field: Field, player: Player, { kind, by, pick }: Intent):
   }
 }
 
-export async function stepsFor(field: Field, player: Player, intent: Intent): Promise<Step[]> {
+export async function stepsFor(field: Field, player: Player, intent: Intent): Promise<DialogueStep[]> {
   const steps = await choose(field, player, intent)
-  const mayHurry = (step: Step): boolean =>
+  const mayHurry = (step: DialogueStep): boolean =>
     intent.hurried && steps.length === 1 && ('says' in step || 'presses' in step)
   return steps.map((step) => ({ ...step, by: intent.by, ...(mayHurry(step) && { hurried: true }) }))
 }

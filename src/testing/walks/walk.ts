@@ -1,8 +1,8 @@
-import type { Place } from '../dialogue/cast.ts'
 import { CheckFailure } from '../dialogue/failure.ts'
+import type { ChatKind } from '../dialogue/participants.ts'
 import { Impossible, Player } from '../dialogue/player.ts'
-import { Referee } from '../dialogue/referee.ts'
-import type { Step } from '../dialogue/step.ts'
+import type { DialogueStep } from '../dialogue/step.ts'
+import { StepChecker } from '../dialogue/step-checker.ts'
 import { checkInteger } from '../emulator/checks.ts'
 import { type Opening, openingsOf } from '../generated/openings.ts'
 import { type BotSource, type GeneratedTestOptions, type Subject, subjectOf } from '../generated/options.ts'
@@ -23,17 +23,17 @@ export interface WalkOptions<Services = unknown> extends GeneratedTestOptions<Se
 }
 
 interface Failed {
-  readonly place: Place
-  readonly steps: readonly Step[]
+  readonly place: ChatKind
+  readonly steps: readonly DialogueStep[]
   readonly failure: CheckFailure
 }
 
-type Perform = (step: Step) => Promise<void>
+type Perform = (step: DialogueStep) => Promise<void>
 
 /** When steps have been taken away, the keyboard of an outdated press has another number. */
-function withKeyboard(player: Player, step: Step): Step {
+function withKeyboard(player: Player, step: DialogueStep): DialogueStep {
   if (!('presses' in step) || step.shown === undefined) return step
-  const { id } = player.cast.person(step.by).chat
+  const { id } = player.participants.person(step.by).chat
   const fitting = player.keyboards.flatMap((it, shown) =>
     it.chat.id === id && pressableIn(it).includes(step.presses) ? shown : [],
   )
@@ -42,14 +42,14 @@ function withKeyboard(player: Player, step: Step): Step {
 
 function walk(
   subject: Subject,
-  place: Place,
+  place: ChatKind,
   lead: (player: Player, perform: Perform) => Promise<void>,
 ): Promise<Failed | undefined> {
-  return Player.stage(subject, place, async (player) => {
-    const referee = new Referee(player, subject.options)
+  return Player.run(subject, place, async (player) => {
+    const checker = new StepChecker(player, subject.options)
     const perform: Perform = async (step) => {
       try {
-        await referee.judge(await player.perform(withKeyboard(player, step)))
+        await checker.checkStep(await player.perform(withKeyboard(player, step)))
       } catch (error) {
         if (!(error instanceof Impossible)) throw error
       }
@@ -107,7 +107,7 @@ export async function walkRandomly<Services>(
     pick: fc.nat(2 ** 20),
     hurried: fc.nat(7).map((number) => number === 7),
   })
-  const places = fc.constantFrom<Place>(
+  const places = fc.constantFrom<ChatKind>(
     ...(openings.length > 0 ? openings.map(({ place }) => place) : ['private' as const]),
   )
   const plans = fc.tuple(places, fc.array(intent, { minLength: length >> 1, maxLength: length, size: 'max' }))

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact'
 import { useCallback, useEffect, useState } from 'preact/hooks'
-import type { BotView, Place } from '../view.ts'
+import type { BotView, ChatKind } from '../view.ts'
 import { ChartPane } from './chart/pane.tsx'
 import { ChatPane } from './chat/pane.tsx'
 import { Banners } from './controls/problem.tsx'
@@ -50,7 +50,7 @@ function Playground({ bots, bot, onChoose }: PlaygroundProps): JSX.Element {
 }
 
 function Panes({ name, view, live }: { name: string; view: BotView; live: Live }): JSX.Element | null {
-  const [sitting, sit] = useState<{ userId?: number; place: Place }>({ place: 'private' })
+  const [sitting, sit] = useState<{ userId?: number; place: ChatKind }>({ place: 'private' })
   const [isWide, setWide] = useState(false)
   // A choice of what to look at holds until the next turn, or until the author changes seats.
   const moment = `${view.turns.at(-1)?.id} ${sitting.userId} ${sitting.place}`

@@ -1,9 +1,9 @@
-import type { BotView, ConversationView, PersonView, Place, TurnView } from '../view.ts'
+import type { BotView, ChatKind, ConversationView, PersonView, TurnView } from '../view.ts'
 
 /** Whom the author plays, and in which chat. */
 export interface Seat {
   readonly person: PersonView
-  readonly place: Place
+  readonly place: ChatKind
   readonly chatId: number
 }
 

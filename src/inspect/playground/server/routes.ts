@@ -4,7 +4,7 @@ import { z } from 'zod'
 import { draw } from '../../chart/draw.ts'
 import type { Drawing } from '../../chart/model.ts'
 import { commandSchema, MAX_FILE_BYTES } from '../commands.ts'
-import { Session } from '../session/session.ts'
+import { PlaygroundBot } from '../session/playground-bot.ts'
 import { ASSET_TYPES, type Assets } from './assets.ts'
 import { Feed } from './feed.ts'
 import { refusalOf, SECURITY_HEADERS } from './guard.ts'
@@ -13,8 +13,8 @@ const MAX_BODY_BYTES = Math.ceil(MAX_FILE_BYTES * 1.4)
 /** Only these are shown as pictures, by their first bytes. Any other file is a download, so none can run as a page. */
 const PICTURES = Object.entries({ png: /^\x89PNG/, jpeg: /^\xff\xd8\xff/, gif: /^GIF8/, webp: /^RIFF.{4}WEBP/s })
 
-interface Stage {
-  readonly session: Session
+interface LoadedBot {
+  readonly session: PlaygroundBot
   readonly feed: Feed
 }
 
@@ -29,7 +29,7 @@ function nameOf(file: string): string {
 export class Routes {
   readonly #files: readonly string[]
   readonly #assets: Assets
-  readonly #stages = new Map<string, Stage>()
+  readonly #loadedBots = new Map<string, LoadedBot>()
   readonly #drawings = new Map<string, Promise<Drawing>>()
 
   constructor(files: readonly string[], assets: Assets) {
@@ -48,17 +48,17 @@ export class Routes {
     }
   }
 
-  stageOf(file: string): Stage {
-    const known = this.#stages.get(file)
+  stageOf(file: string): LoadedBot {
+    const known = this.#loadedBots.get(file)
     if (known) return known
     const feed: Feed = new Feed(() => session.view())
-    const session = new Session(file, () => feed.changed())
-    this.#stages.set(file, { session, feed })
+    const session = new PlaygroundBot(file, () => feed.changed())
+    this.#loadedBots.set(file, { session, feed })
     return { session, feed }
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.#stages.values()].map(({ session }) => session.close()))
+    await Promise.all([...this.#loadedBots.values()].map(({ session }) => session.close()))
   }
 
   async #route(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -90,7 +90,7 @@ export class Routes {
     }
   }
 
-  #drawing({ charts }: Session, digest: string): Promise<Drawing> {
+  #drawing({ charts }: PlaygroundBot, digest: string): Promise<Drawing> {
     const chart = charts.find((it) => it.digest === digest)
     const drawing = this.#drawings.get(digest) ?? (chart && draw(chart.graph))
     if (!drawing) throw new RangeError('The bot has no such chart any more.')

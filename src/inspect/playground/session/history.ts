@@ -1,20 +1,20 @@
 import type { Update } from 'grammy/types'
 import type { StoreImage } from '../../../store/sqlite/image.ts'
-import type { Place, Standing, TurnView } from '../view.ts'
+import type { ChatKind, Standing, TurnView } from '../view.ts'
 import type { Replay } from './actions.ts'
-import type { Player } from './cast.ts'
+import type { Player } from './people.ts'
 
 const MAX_TURNS = 200
 const MAX_CHECKPOINT_BYTES = 256 * 1024 * 1024
 
-export type Deed =
-  | { readonly type: 'act'; readonly player: Player; readonly place: Place; readonly replay: Replay }
+export type AuthorAction =
+  | { readonly type: 'act'; readonly player: Player; readonly place: ChatKind; readonly replay: Replay }
   | { readonly type: 'join'; readonly player: Player }
   | { readonly type: 'advance' | 'crash' }
 
 /** One thing that the author did. */
-export interface Step {
-  readonly deed: Deed
+export interface HistoryEntry {
+  readonly action: AuthorAction
   readonly at: number
   /** The bot's texts just before it, by chat. Undefined while the bot was down, and so behind. */
   readonly replies: ReadonlyMap<number, readonly string[]> | undefined
@@ -34,7 +34,7 @@ export interface Checkpoint {
 /** What has happened so far, and the moments that one can go back to. */
 export class History {
   turns: readonly TurnView[] = []
-  steps: readonly Step[] = []
+  steps: readonly HistoryEntry[] = []
   readonly start: Checkpoint
   readonly #checkpoints = new Map<number, { readonly checkpoint: Checkpoint; readonly steps: number }>()
   #lastId = 0
@@ -52,7 +52,7 @@ export class History {
     this.turns = [...this.turns, { ...turn, id: ++this.#lastId }].slice(-MAX_TURNS)
   }
 
-  addStep(step: Step): void {
+  addStep(step: HistoryEntry): void {
     this.steps = [...this.steps, step]
   }
 

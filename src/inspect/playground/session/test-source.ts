@@ -2,17 +2,17 @@ import { writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { basename, parse, relative, resolve } from 'node:path'
 import { durationLabel } from '../../chart/labels.ts'
-import { GROUP, type Player } from './cast.ts'
-import type { Deed, Step } from './history.ts'
+import type { AuthorAction, HistoryEntry } from './history.ts'
 import { Code, literal } from './literal.ts'
+import { GROUP, type Player } from './people.ts'
 
 export interface Dialogue {
   readonly file: string
   readonly exportName: string | undefined
   readonly players: readonly Player[]
   readonly groupId: number
-  readonly steps: readonly Step[]
-  readonly end: Omit<Step, 'deed'>
+  readonly steps: readonly HistoryEntry[]
+  readonly end: Omit<HistoryEntry, 'action'>
 }
 
 function usesVitest(file: string): boolean {
@@ -62,14 +62,14 @@ export function testSource(dialogue: Dialogue, timed: boolean): string {
       `${group()}.member(${name}${player === players[0] ? ", { status: 'creator' }" : ''})`,
     )
   }
-  const write = (deed: Deed): void => {
-    if (deed.type === 'act') body.push(deed.replay((deed.place === 'group' ? member : user)(deed.player)))
-    else if (deed.type === 'join') body.push(`await ${member(deed.player)}.joins()`)
-    else if (deed.type === 'crash') body.push('await telegram.restart()')
+  const write = (action: AuthorAction): void => {
+    if (action.type === 'act') body.push(action.replay((action.place === 'group' ? member : user)(action.player)))
+    else if (action.type === 'join') body.push(`await ${member(action.player)}.joins()`)
+    else if (action.type === 'crash') body.push('await telegram.restart()')
   }
 
   const seen = new Map<number, readonly string[]>()
-  const check = (replies: Step['replies']): void => {
+  const check = (replies: HistoryEntry['replies']): void => {
     for (const [chatId, texts] of replies ?? []) {
       const before = seen.get(chatId) ?? []
       const changed = [...texts, undefined].findIndex((text, index) => text !== before[index])
@@ -81,10 +81,10 @@ export function testSource(dialogue: Dialogue, timed: boolean): string {
     }
   }
 
-  for (const [index, { deed, at }] of steps.entries()) {
+  for (const [index, { action, at }] of steps.entries()) {
     const next = steps[index + 1] ?? end
     const gap = next.at - at
-    write(deed)
+    write(action)
     if (timed && gap > 0) body.push(`await telegram.clock.advance('${durationLabel(gap)}')`)
     check(next.replies)
   }

@@ -11,9 +11,9 @@ import { sqliteStore } from '../../../store/sqlite/index.ts'
 import { loadBotModule } from '../../load.ts'
 import { statelyObserver } from '../../stately/observer.ts'
 import { type ClockSetting, MovableClock } from '../movable-clock.ts'
-import { createQueue, within } from '../patience.ts'
 import type { Standing } from '../view.ts'
-import { Atlas } from './atlas.ts'
+import { createQueue, within } from '../waiting.ts'
+import { ChartIndex } from './chart-index.ts'
 import { problemOf } from './problem.ts'
 import type { News, Request } from './protocol.ts'
 import { reasonsFor } from './reasons.ts'
@@ -30,7 +30,7 @@ export class Run {
   readonly #store = sqliteStore(':memory:')
   readonly #explanations = new Map<number, Explanation | undefined>()
   readonly #inOrder = createQueue()
-  #loaded: { readonly bot: Bot; readonly routes: CompiledRoutes; readonly atlas: Atlas } | undefined
+  #loaded: { readonly bot: Bot; readonly routes: CompiledRoutes; readonly chartIndex: ChartIndex } | undefined
   #launch: Launch | undefined
   #watching = false
   #hasLooked = false
@@ -58,9 +58,12 @@ export class Run {
       },
     })
     const routes = bot[INTERNALS].routes()
-    const atlas = new Atlas(routes.flows.values())
-    this.#loaded = { bot, routes, atlas }
-    this.#tell({ type: 'loaded', loaded: { charts: atlas.charts, exportName: startsItself ? undefined : exportName } })
+    const chartIndex = new ChartIndex(routes.flows.values())
+    this.#loaded = { bot, routes, chartIndex }
+    this.#tell({
+      type: 'loaded',
+      loaded: { charts: chartIndex.charts, exportName: startsItself ? undefined : exportName },
+    })
   }
 
   async start(image: StoreImage | undefined, clock: ClockSetting): Promise<void> {
@@ -130,12 +133,12 @@ export class Run {
     const { cause, update, failure, conversations, address, event, route, startedAt } = report
     // An alarm for a timer that has since been cancelled does nothing.
     if (!this.#loaded || (!update && cause !== 'job' && !failure && conversations.length === 0)) return
-    const { routes, atlas } = this.#loaded
+    const { routes, chartIndex } = this.#loaded
     const turn = {
       ...{ cause, event, route, at: startedAt, chatId: address?.chatId, userId: address?.userId },
       ...reasonsFor(report, update && this.#explanations.get(update.update_id), routes.routes),
       problem: failure && problemOf('The turn threw, and was rolled back', failure.error),
-      conversations: failure ? [] : conversations.map((conversation) => atlas.view(conversation)),
+      conversations: failure ? [] : conversations.map((conversation) => chartIndex.view(conversation)),
     }
     if (update) this.#explanations.delete(update.update_id)
     this.#tell({ type: 'turn', turn })
@@ -159,7 +162,7 @@ export class Run {
     }
     this.#hasLooked = true
     try {
-      return await standingOf(await launch.station.office(), this.#loaded.atlas, cannotResume)
+      return await standingOf(await launch.station.office(), this.#loaded.chartIndex, cannotResume)
     } catch (error) {
       if (launch.state === 'running') throw error
       return undefined

@@ -7,8 +7,8 @@ import type { Observer } from '../../../observe/reports.ts'
 import type { TaskInterceptor } from '../../../runtime/worker.ts'
 import type { Store } from '../../../store/contract.ts'
 import { httpTransport } from '../../../telegram/transport.ts'
-import { agreeable } from '../../agreeable.ts'
-import { within } from '../patience.ts'
+import { ignoringRefusals } from '../../ignore-refusals.ts'
+import { within } from '../waiting.ts'
 
 const TASK_GRACE_MS = 300
 
@@ -42,7 +42,7 @@ export function confine(bot: Bot, { token, apiRoot, store, clock, log, observers
     intake: false,
   }
   internals.launch = () => {
-    const transport = agreeable(httpTransport(undefined), () => run.state !== 'running')
+    const transport = ignoringRefusals(httpTransport(undefined), () => run.state !== 'running')
     const run: Launch = launch({ ...overrides, transport })
     return run
   }

@@ -6,12 +6,12 @@ import { allConversations, chatRecords } from '../../../operations/stored-conver
 import { openConversation, Unresumable } from '../../../runtime/conversation/open.ts'
 import { reportOn } from '../../../runtime/conversation/report.ts'
 import type { ConversationView, Standing } from '../view.ts'
-import type { Atlas } from './atlas.ts'
+import type { ChartIndex } from './chart-index.ts'
 
 /** Reads what the store holds, with each conversation as this code would resume it. */
 export async function standingOf(
   office: Office,
-  atlas: Atlas,
+  chartIndex: ChartIndex,
   cannotResume: (why: unknown) => void,
 ): Promise<Standing> {
   const { flows } = office.routes()
@@ -19,7 +19,7 @@ export async function standingOf(
   const delayed: Standing['delayed'][number][] = []
   for await (const found of allConversations(office)) {
     try {
-      conversations.push(atlas.view(reportOn(openConversation(flows, { ...found, now: office.clock.now() }))))
+      conversations.push(chartIndex.view(reportOn(openConversation(flows, { ...found, now: office.clock.now() }))))
     } catch (error) {
       if (!(error instanceof Unresumable)) throw error
       cannotResume(error.cause)

@@ -7,7 +7,7 @@ import { Exchange, failure, type Method } from './exchange.ts'
 import { ActiveFault, type Fault, type FaultOptions } from './faults.ts'
 import { Overload, turnAway } from './overload.ts'
 import type { Params } from './params.ts'
-import { type Answer, type Reply, replyWith } from './reply.ts'
+import { type MaybeReply, type Reply, replyWith } from './reply.ts'
 
 /** An HTTP request, from either transport. */
 export interface Incoming {
@@ -50,7 +50,7 @@ export class Dispatcher {
     return fault
   }
 
-  handle({ url, contentType, body, gone }: Incoming): Answer | Promise<Answer> {
+  handle({ url, contentType, body, gone }: Incoming): MaybeReply | Promise<MaybeReply> {
     try {
       const [, file, token, name = '', query = ''] = ROUTE.exec(url) ?? []
       if (token === undefined) throw new Refusal(404, 'Not Found')
@@ -86,7 +86,7 @@ export class Dispatcher {
     return { status: 200, contentType: 'application/octet-stream', body: file.bytes }
   }
 
-  #call(givenName: string, params: Params, gone: () => AbortSignal): Answer | Promise<Answer> {
+  #call(givenName: string, params: Params, gone: () => AbortSignal): MaybeReply | Promise<MaybeReply> {
     const { name = givenName, method = unknownMethod } = this.#methods.get(givenName.toLowerCase()) ?? {}
     const exchange = new Exchange(this.#world, name, params, gone)
     const chatId = params.values.chat_id
@@ -96,7 +96,7 @@ export class Dispatcher {
   }
 
   /** Latencies add up. Of the other faults, the oldest that wants the call gets it. */
-  #runWithFaults(exchange: Exchange, method: Method): Answer | Promise<Answer> {
+  #runWithFaults(exchange: Exchange, method: Method): MaybeReply | Promise<MaybeReply> {
     let latency = 0
     let struck: ActiveFault | undefined
     for (const fault of this.#faults) {

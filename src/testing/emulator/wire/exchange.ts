@@ -7,7 +7,7 @@ import type { EmulatorCall } from '../state/observed.ts'
 import type { World } from '../state/world.ts'
 import type { ActiveFault, FaultOptions } from './faults.ts'
 import type { Params } from './params.ts'
-import { type Answer, Described, errorOf, replyWith } from './reply.ts'
+import { Described, errorOf, type MaybeReply, replyWith } from './reply.ts'
 
 /** A Bot API method. `gone` gives a signal that aborts when the caller hangs up. */
 export type Method = (world: World, params: Params, gone: () => AbortSignal) => unknown
@@ -30,13 +30,13 @@ export class Exchange {
   }
 
   /** With no fault and no waiting, this answers at once and makes no promise. */
-  run(method: Method): Answer | Promise<Answer> {
+  run(method: Method): MaybeReply | Promise<MaybeReply> {
     const outcome = this.#apply(method)
     if (!(outcome instanceof Promise)) return this.#answer(outcome)
     return outcome.then((late) => (this.#gone().aborted ? this.#drop() : this.#answer(late)))
   }
 
-  async runWithFaults(method: Method, latency: number, fault: ActiveFault | undefined): Promise<Answer> {
+  async runWithFaults(method: Method, latency: number, fault: ActiveFault | undefined): Promise<MaybeReply> {
     const { clock } = this.#world
     const gone = this.#gone()
     const options = fault?.options
@@ -70,20 +70,20 @@ export class Exchange {
     return outcome
   }
 
-  #fail({ status, description, html }: Extract<FaultOptions, { status: number }>): Answer {
+  #fail({ status, description, html }: Extract<FaultOptions, { status: number }>): MaybeReply {
     const reason = description ?? STATUS_CODES[status] ?? 'Error'
     const error: ApiError = { ok: false, error_code: status, description: reason }
     const reply = this.#answer(error, 'failed')
     return html ? { status, contentType: 'text/html', body: `<html><h1>${status} ${reason}</h1></html>` } : reply
   }
 
-  #answer(outcome: Outcome, ifError: 'refused' | 'failed' = 'refused'): Answer {
+  #answer(outcome: Outcome, ifError: 'refused' | 'failed' = 'refused'): MaybeReply {
     if (!outcome.ok) this.call.error = outcome
     this.#finish(outcome.ok ? 'ok' : ifError)
     return replyWith(outcome)
   }
 
-  #drop(): Answer {
+  #drop(): MaybeReply {
     this.#finish('dropped')
     return undefined
   }

@@ -1,7 +1,7 @@
 import { tooLarge } from '../refusal.ts'
 import { MAX_REQUEST_BYTES } from './body.ts'
 import type { Dispatcher } from './dispatcher.ts'
-import { type Answer, errorOf, headersOf, replyWith } from './reply.ts'
+import { errorOf, headersOf, type MaybeReply, replyWith } from './reply.ts'
 
 /** The Bot API with no socket. The host in a URL is ignored, so nothing can leave the process. */
 export class InProcess {
@@ -61,7 +61,7 @@ function abortReason(signal: AbortSignal): unknown {
   return signal.reason ?? new DOMException('This operation was aborted', 'AbortError')
 }
 
-function respond(answer: Answer): Response {
+function respond(answer: MaybeReply): Response {
   if (answer) return new Response(answer.body, { status: answer.status, headers: headersOf(answer) })
   throw new TypeError('fetch failed', { cause: Object.assign(new Error('socket hang up'), { code: 'ECONNRESET' }) })
 }

@@ -10,7 +10,7 @@ export interface Reply {
 }
 
 /** A reply, or none when the connection is to be dropped. */
-export type Answer = Reply | undefined
+export type MaybeReply = Reply | undefined
 
 /** A result of `true` that comes with a description. */
 export class Described {

@@ -5,7 +5,7 @@ import type { AddressInfo } from 'node:net'
 import { tooLarge } from '../refusal.ts'
 import { MAX_REQUEST_BYTES } from './body.ts'
 import type { Dispatcher } from './dispatcher.ts'
-import { type Answer, errorOf, headersOf, replyWith } from './reply.ts'
+import { errorOf, headersOf, type MaybeReply, replyWith } from './reply.ts'
 
 export interface Listening {
   readonly root: string
@@ -66,7 +66,7 @@ function hangUpSignal(response: ServerResponse): AbortSignal {
   return controller.signal
 }
 
-function send(response: ServerResponse, answer: Answer): void {
+function send(response: ServerResponse, answer: MaybeReply): void {
   if (answer) response.writeHead(answer.status, headersOf(answer)).end(answer.body)
   else response.destroy()
 }

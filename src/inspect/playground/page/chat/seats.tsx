@@ -1,13 +1,13 @@
 import type { JSX } from 'preact'
 import { useState } from 'preact/hooks'
-import type { PersonView, Place } from '../../view.ts'
+import type { ChatKind, PersonView } from '../../view.ts'
 import { Dialog } from '../controls/dialog.tsx'
 import { IconButton } from '../controls/icon.tsx'
 import type { Seat } from '../focus.ts'
 import { useLink } from '../link.ts'
 import { hueOf } from './message.tsx'
 
-const PLACES: readonly [Place, string][] = [
+const PLACES: readonly [ChatKind, string][] = [
   ['private', 'Private'],
   ['group', 'Group'],
 ]
@@ -15,7 +15,7 @@ const PLACES: readonly [Place, string][] = [
 export interface SeatsProps {
   readonly people: readonly PersonView[]
   readonly seat: Seat
-  onSit(seat: { userId: number; place: Place }): void
+  onSit(seat: { userId: number; place: ChatKind }): void
 }
 
 /** Chooses whom to play, and where. */

@@ -10,11 +10,16 @@ import type { AnyAskOptions } from './options.ts'
 import { validate } from './validate.ts'
 
 /** Undefined when the event is no attempt at an answer. */
-export type Judge = (args: Args) => Reading | undefined
+export type AnswerReader = (args: Args) => Reading | undefined
 
-export function judgeOf(kind: Kind, schema: z.ZodType | undefined, { filter }: AnyAskOptions, wiring: Wiring): Judge {
+export function answerReaderOf(
+  kind: Kind,
+  schema: z.ZodType | undefined,
+  { filter }: AnyAskOptions,
+  wiring: Wiring,
+): AnswerReader {
   const ownButton = kind.events.includes('button') && `button.${wiring.name}`
-  const judge: Judge = ({ context, event: given }) => {
+  const readAnswer: AnswerReader = ({ context, event: given }) => {
     const pending = pendingIn(context, wiring)
     const mended = pending.refused === undefined ? undefined : asMended(given, pending)
     const event = mended ?? given
@@ -35,12 +40,12 @@ export function judgeOf(kind: Kind, schema: z.ZodType | undefined, { filter }: A
     return !pressed && Object.hasOwn(wiring.on, event.type) ? undefined : { reason: kind.expected(scope) }
   }
   // Guards and actions all ask about one event, and a schema's transform should run once for it.
-  const judged = new WeakMap<object, readonly [Context, Reading | undefined]>()
+  const readings = new WeakMap<object, readonly [Context, Reading | undefined]>()
   return (args) => {
-    const known = judged.get(args.event)
+    const known = readings.get(args.event)
     if (known?.[0] === args.context) return known[1]
-    const verdict = judge(args)
-    judged.set(args.event, [args.context, verdict])
+    const verdict = readAnswer(args)
+    readings.set(args.event, [args.context, verdict])
     return verdict
   }
 }

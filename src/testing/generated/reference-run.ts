@@ -3,8 +3,8 @@ import { infoOf } from '../../operations/stored-conversations.ts'
 import type { Happening, Player } from '../dialogue/player.ts'
 import { messageOf, shown } from '../dialogue/step.ts'
 import { apply, followUp, noteSpokenTo, type Outside } from '../model/apply.ts'
-import { differences, leavesOf, portraitOfActor, portraitOfRecord, statesText } from '../model/portrait.ts'
 import { type Setting, Simulation } from '../model/simulation.ts'
+import { differences, leavesOf, statesText, treeOfActor, treeOfRecord } from '../model/state-tree.ts'
 import { addressOf } from '../rig.ts'
 import { readRecord, type startIn } from './openings.ts'
 
@@ -40,22 +40,22 @@ const outlineOf = (
 function expectationOf(simulation: Simulation): Expected {
   if (simulation.ended) return undefined
   const { live, tasks } = simulation
-  const portrait = portraitOfActor(live.root)
+  const tree = treeOfActor(live.root)
   const timers = live.timers
     .filter(({ target }) => target.getSnapshot().status === 'active')
     .map(({ due, event }) => ({ due, event: event.type }))
   return {
     outline: outlineOf(
-      statesText(portrait),
+      statesText(tree),
       timers,
       tasks.map(({ name }) => name),
     ),
-    leaves: leavesOf(portrait),
+    leaves: leavesOf(tree),
   }
 }
 
 /** Follows a real conversation with actors that are never stored, and gets the same updates as it does. */
-export class Forecast {
+export class ReferenceRun {
   /** Set once the model has thrown, after which it can follow no further. */
   failure: { readonly error: unknown; readonly transitions: readonly AnyTransitionDefinition[] } | undefined
   readonly #setting: Setting
@@ -96,15 +96,15 @@ export class Forecast {
     const record = await readRecord(player, report)
     const stored = record?.f === report.flow.id ? record : undefined
     const info = stored && infoOf({ key: report.key, record: '', chat: report.address }, stored)
-    const portrait = stored && portraitOfRecord(stored)
+    const tree = stored && treeOfRecord(stored)
     const timers = info?.timers.map(({ due, event }) => ({ due: due.getTime(), event })) ?? []
-    const outline = portrait && outlineOf(statesText(portrait), timers, info?.tasks ?? [])
+    const outline = tree && outlineOf(statesText(tree), timers, info?.tasks ?? [])
     const route = turns.at(-1)?.route
     const cause = route === undefined || route === 'conversation' ? '' : ` The update went to: ${route}.`
     if (outline !== expected?.outline)
       return `The chart leads to ${expected?.outline ?? 'the end'}, but the store has ${outline ?? (record ? `the flow "${record.f}"` : 'no conversation')}.${cause}`
-    if (!expected || !portrait) return undefined
-    const leaves = leavesOf(portrait)
+    if (!expected || !tree) return undefined
+    const leaves = leavesOf(tree)
     let paths = differences(expected.leaves, leaves)
     for (let rerun = 0; rerun < RERUNS && paths.length > 0; rerun++) {
       const unsteady = differences(expected.leaves, expectationOf(this.#replay())?.leaves ?? new Map())

@@ -1,6 +1,6 @@
 import type { Layer } from '../aspects/layer.ts'
 import { type Catcher, placeOf, type Settings } from '../blueprint.ts'
-import type { Place, PlacedLayer } from './model.ts'
+import type { KeyedLayer, Level } from './model.ts'
 
 function depthOf({ type }: Catcher): number {
   let depth = 0
@@ -20,26 +20,26 @@ function sortedCatchers(catchers: readonly Catcher[]): Catcher[] {
   return catchers.toSorted((a, b) => depthOf(b) - depthOf(a))
 }
 
-/** Makes places, and gives each aspect one key for its stored state, wherever else it is used. */
-export class Places {
-  readonly #placed = new Map<Layer, PlacedLayer>()
+/** Makes levels, and gives each aspect one key for its stored state, wherever else it is used. */
+export class Levels {
+  readonly #placed = new Map<Layer, KeyedLayer>()
   readonly #labels = new Map<string, string>()
   /** The parts of aspects that run around every update. */
-  readonly interceptors: PlacedLayer[] = []
+  readonly interceptors: KeyedLayer[] = []
 
   get kinds(): string[] {
     return [...this.#placed.values()].map(({ kind }) => kind)
   }
 
-  make(label: string, { layers, catchers }: Settings, parent: Place | undefined): Place {
+  make(label: string, { layers, catchers }: Settings, parent: Level | undefined): Level {
     return {
       parent,
-      layers: layers.map((layer) => this.#placed.get(layer) ?? this.#place(layer, label)),
+      layers: layers.map((layer) => this.#placed.get(layer) ?? this.#level(layer, label)),
       catchers: sortedCatchers(catchers),
     }
   }
 
-  #place(layer: Layer, label: string): PlacedLayer {
+  #level(layer: Layer, label: string): KeyedLayer {
     const { kind, name, around, intercept } = layer
     let key = name === undefined ? `${kind} on ${label}` : `${kind} named ${name}`
     if (name !== undefined && this.#labels.has(key)) {

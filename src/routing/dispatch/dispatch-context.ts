@@ -1,9 +1,9 @@
 import type { AnyStateMachine } from 'xstate'
 import type { OutsideEvent } from '../../chart/events.ts'
 import { flowSettingsOf } from '../../chart/flow.ts'
-import { addData, createContext, type HandlerContext, type Session } from '../context.ts'
+import { addData, type ContextHost, createContext, type HandlerContext } from '../context.ts'
 import { NO_DATA } from '../filters/node.ts'
-import type { Flow, Place, Route } from '../plan/model.ts'
+import type { Flow, Level, Route } from '../plan/model.ts'
 import type { Plan } from '../plan/plan.ts'
 import { type Ending, HANDLED, PASSED } from '../result.ts'
 import { type Turn, TurnRestart } from '../turn.ts'
@@ -11,7 +11,7 @@ import { type Turn, TurnRestart } from '../turn.ts'
 type Work = () => Promise<Ending>
 
 /** One turn's way through aspects, handlers and flows. */
-export class Passage implements Session {
+export class DispatchContext implements ContextHost {
   readonly plan: Plan
   readonly turn: Turn
   readonly ctx: HandlerContext
@@ -19,9 +19,9 @@ export class Passage implements Session {
   data: object = NO_DATA
   /** The route that is running, or that handled the update. */
   route: Route | undefined
-  /** The last error, and the places that it came up through, innermost first. */
-  failure: { readonly error: unknown; readonly places: Place[] } | undefined
-  readonly #entered: Place[] = []
+  /** The last error, and the levels that it came up through, innermost first. */
+  failure: { readonly error: unknown; readonly levels: Level[] } | undefined
+  readonly #entered: Level[] = []
   readonly #pending: Promise<unknown>[] = []
   #fatal: { readonly error: unknown } | undefined
 
@@ -45,7 +45,7 @@ export class Passage implements Session {
   }
 
   /** Runs `work` inside the layers of `wrappers`, apart from those that it is inside already. */
-  async within(place: Place, wrappers: readonly Place[], work: Work): Promise<Ending> {
+  async within(level: Level, wrappers: readonly Level[], work: Work): Promise<Ending> {
     const fresh = wrappers.filter((wrapper) => !this.#entered.includes(wrapper))
     const layers = fresh.flatMap((wrapper) => wrapper.layers)
     const from = (index: number): Promise<Ending> => {
@@ -56,8 +56,8 @@ export class Passage implements Session {
     try {
       return await from(0)
     } catch (error) {
-      if (!this.failure || this.failure.error !== error) this.failure = { error, places: [] }
-      this.failure.places.push(place)
+      if (!this.failure || this.failure.error !== error) this.failure = { error, levels: [] }
+      this.failure.levels.push(level)
       throw error
     } finally {
       for (const wrapper of fresh) this.#entered.splice(this.#entered.indexOf(wrapper), 1)
@@ -69,12 +69,12 @@ export class Passage implements Session {
     const taker = this.turn.taker(event)
     const flow = taker && this.plan.flows.get(taker.flow)
     const offer: Work = async () => ((await this.turn.offer(event)) ? HANDLED : PASSED)
-    return flow ? this.within(flow.place, flow.wrappers, offer) : offer()
+    return flow ? this.within(flow.level, flow.wrappers, offer) : offer()
   }
 
   enter(machine: AnyStateMachine, input: () => unknown): Promise<Ending> {
-    const { place, wrappers } = this.#flowOf(machine)
-    return this.within(place, wrappers, async () => {
+    const { level, wrappers } = this.#flowOf(machine)
+    return this.within(level, wrappers, async () => {
       await this.turn.start(machine, input())
       return HANDLED
     })
@@ -97,7 +97,7 @@ export class Passage implements Session {
       // Anyone may leave a conversation that is theirs alone.
       if (!flow || scope === 'sender' || scope === 'user') return this.turn.end()
       const end: Work = async () => ((await this.turn.end()) ? HANDLED : PASSED)
-      await this.within(flow.place, flow.wrappers, end)
+      await this.within(flow.level, flow.wrappers, end)
       return this.turn.conversations[0]?.flow !== flow.machine.id
     })
   }

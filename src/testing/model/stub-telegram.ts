@@ -1,7 +1,7 @@
 import type { Message, Update } from 'grammy/types'
 import type { OutgoingCall } from '../../message/outgoing.ts'
-import { Cast, type Place } from '../dialogue/cast.ts'
-import type { Step } from '../dialogue/step.ts'
+import { type ChatKind, Participants } from '../dialogue/participants.ts'
+import type { DialogueStep } from '../dialogue/step.ts'
 import { createEmulator, type EmulatedPerson, type EmulatedUser, type Emulator } from '../emulator/index.ts'
 import { addressOf } from '../rig.ts'
 import type { Outside } from './apply.ts'
@@ -11,21 +11,21 @@ import type { Surroundings } from './simulation.ts'
 const KINDS = ['message', 'edited_message', 'my_chat_member', 'message_reaction']
 
 /** Makes the updates that a step would cause, on an emulator that no bot listens to. */
-export class ImaginedTelegram {
+export class StubTelegram {
   readonly #emulator: Emulator
-  readonly #cast: Cast
+  readonly #participants: Participants
   #now = 0
 
-  constructor(place: Place) {
+  constructor(place: ChatKind) {
     this.#emulator = createEmulator({ history: false, clock: { now: () => this.#now, after: () => () => {} } })
     this.#emulator.updates.allow(KINDS)
-    this.#cast = new Cast(this.#emulator, place)
+    this.#participants = new Participants(this.#emulator, place)
   }
 
   /** With no step, it only answers calls. */
-  outside(step: Step | undefined, around: Readonly<Surroundings>): Outside {
+  outside(step: DialogueStep | undefined, around: Readonly<Surroundings>): Outside {
     this.#now = around.now
-    const person = this.#cast.person(step?.by)
+    const person = this.#participants.person(step?.by)
     const counts = new Map<string, number>()
     const updates = step ? this.#updates(step, person, around) : []
     const answer = ({ method, payload, notify }: OutgoingCall): ReturnType<Outside['answer']> => {
@@ -41,11 +41,11 @@ export class ImaginedTelegram {
   }
 
   /** For a flow that leaves the pre-checkout query to a handler. */
-  receipt(step: Step, around: Readonly<Surroundings>): Outside {
-    return { ...this.outside(undefined, around), updates: [this.#receipt(this.#cast.person(step.by), around)] }
+  receipt(step: DialogueStep, around: Readonly<Surroundings>): Outside {
+    return { ...this.outside(undefined, around), updates: [this.#receipt(this.#participants.person(step.by), around)] }
   }
 
-  #updates(step: Step, person: EmulatedPerson, around: Readonly<Surroundings>): Update[] {
+  #updates(step: DialogueStep, person: EmulatedPerson, around: Readonly<Surroundings>): Update[] {
     const from = person.info
     const does = 'does' in step ? step.does : undefined
     const found = 'presses' in step ? keyLabelled(around.panels, step.presses, step.nth) : undefined
@@ -60,7 +60,7 @@ export class ImaginedTelegram {
       return [{ update_id: 1, poll_answer: { poll_id: '1', user: from, option_ids: [0] } } as Update]
     if (does) person.says('earlier')
     this.#emulator.updates.take()
-    this.#cast.act(found ? { says: found.key.label, by: step.by } : step)
+    this.#participants.act(found ? { says: found.key.label, by: step.by } : step)
     const updates = this.#emulator.updates.take()
     if (does === 'blocks') (person as EmulatedUser).unblocks()
     return updates

@@ -5,22 +5,22 @@ import type { StoredMachine } from '../../format/conversation.ts'
 import { childrenOf, isMachineSnapshot } from '../../runtime/actor/logic.ts'
 
 /** A running machine and those below it. */
-export interface Portrait {
+export interface StateTree {
   readonly state: StateValue
   readonly context: unknown
-  readonly children: readonly Portrait[]
+  readonly children: readonly StateTree[]
 }
 
-export function portraitOfActor(actor: AnyActorRef): Portrait {
+export function treeOfActor(actor: AnyActorRef): StateTree {
   const { value: state, context } = actor.getSnapshot()
   const isRunning = (child: AnyActorRef): boolean =>
     isMachineSnapshot(child.getSnapshot()) && child.getSnapshot().status === 'active'
-  return { state, context, children: childrenOf(actor).filter(isRunning).map(portraitOfActor) }
+  return { state, context, children: childrenOf(actor).filter(isRunning).map(treeOfActor) }
 }
 
-export function portraitOfRecord({ s: state, c: context, k: children = [] }: StoredMachine): Portrait {
+export function treeOfRecord({ s: state, c: context, k: children = [] }: StoredMachine): StateTree {
   const running = children.flatMap(({ machine, status }) => (machine && !status ? machine : []))
-  return { state, context: unpack(context), children: running.map(portraitOfRecord) }
+  return { state, context: unpack(context), children: running.map(treeOfRecord) }
 }
 
 function valueText(state: StateValue): string {
@@ -30,7 +30,7 @@ function valueText(state: StateValue): string {
 }
 
 /** `address.city`, with child machines after a `›`. Many children in one state count as one. */
-export function statesText({ state, children }: Portrait): string {
+export function statesText({ state, children }: StateTree): string {
   const inner = [...new Set(children.map(statesText))].sort()
   return [valueText(state) || '(root)', ...(inner.length > 0 ? [inner.join(' & ')] : [])].join(' › ')
 }
@@ -42,7 +42,7 @@ const isPlain = (value: unknown): value is Record<string, unknown> =>
 export const isIncidental = (path: string): boolean => /\.pending[^.]*\.(refused|since)$/.test(path)
 
 /** Every value in the contexts that is no object or array, by its path. */
-export function leavesOf({ context, children }: Portrait, prefix = 'context'): Map<string, unknown> {
+export function leavesOf({ context, children }: StateTree, prefix = 'context'): Map<string, unknown> {
   const leaves = new Map<string, unknown>()
   const visit = (value: unknown, path: string): void => {
     if (Array.isArray(value)) for (const [index, item] of value.entries()) visit(item, `${path}[${index}]`)

@@ -5,7 +5,7 @@ import type { EmulatedChat, EmulatorCall } from '../emulator/index.ts'
 import { failureIn } from './failure.ts'
 import { abridged } from './narration.ts'
 import type { Happening, Player } from './player.ts'
-import { describeStep, messageOf, type Step } from './step.ts'
+import { type DialogueStep, describeStep, messageOf } from './step.ts'
 
 /** What an assertion sees after a step. */
 export interface Moment<Context = unknown> {
@@ -47,14 +47,14 @@ const labelsOf = ({ payload }: EmulatorCall): string[] => {
 export const statesOf = (report: ConversationReport | undefined): string[] =>
   report ? [innermostOf(report.snapshot), ...activeIn(report.snapshot)].map(({ id }) => id) : []
 
-/** Judges each step of a dialogue by the checks that need no model. */
-export class Referee {
+/** Tests each step of a dialogue by the checks that need no model. */
+export class StepChecker {
   readonly #player: Player
   readonly #rules: Rules
   /** Those whose input started a task and has had no answer yet. */
   readonly #waiting = new Set<number>()
   #pressesSeen = 0
-  readonly #hurried: Step[] = []
+  readonly #hurried: DialogueStep[] = []
 
   constructor(player: Player, rules: Rules) {
     this.#player = player
@@ -67,7 +67,7 @@ export class Referee {
     if (!isAllowed(this.#rules.allow, complaint)) throw failureIn(this.#player, complaint, cause)
   }
 
-  async judge(happening: Happening): Promise<void> {
+  async checkStep(happening: Happening): Promise<void> {
     const { step, before, after, calls, problems } = happening
     // What steps in a hurry bring about comes all together, and cannot be told apart.
     if (step.hurried) return void this.#hurried.push(step)

@@ -24,7 +24,7 @@ function stateLabel(value: StateValue | undefined = {}): string {
 }
 
 /** The charts of a bot's flows and of their child machines, and where on them a conversation stands. */
-export class Atlas {
+export class ChartIndex {
   readonly charts: Chart[] = []
   /** By flow, then by config, which `provide` leaves the same. */
   readonly #keys = new Map<string, Map<object, string>>()

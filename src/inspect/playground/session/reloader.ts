@@ -2,8 +2,8 @@ import { resolve } from 'node:path'
 import { systemClock } from '../../../clock.ts'
 import type { StoreImage } from '../../../store/sqlite/image.ts'
 import type { MovableClock } from '../movable-clock.ts'
-import { createQueue, within } from '../patience.ts'
 import type { BotView, Problem } from '../view.ts'
+import { createQueue, within } from '../waiting.ts'
 import type { Loaded, News, Request } from '../worker/protocol.ts'
 import { BotProcess } from './bot-process.ts'
 import { Watcher } from './watcher.ts'
@@ -11,7 +11,7 @@ import { Watcher } from './watcher.ts'
 const HALT_MS = 3000
 const STUCK_MS = 8000
 
-export interface KeeperParts {
+export interface ReloaderParts {
   readonly file: string
   readonly token: string
   readonly apiRoot: Promise<string>
@@ -22,13 +22,13 @@ export interface KeeperParts {
 }
 
 /** Keeps a bot running as its files change, and its store from one process to the next. */
-export class Keeper {
+export class Reloader {
   status: BotView['status'] = 'starting'
   loadProblem: Problem | undefined
   loaded: Loaded | undefined
   image: StoreImage | undefined
   runs = 0
-  readonly #parts: KeeperParts
+  readonly #parts: ReloaderParts
   readonly #watcher: Watcher
   readonly #inOrder = createQueue()
   #current: BotProcess | undefined
@@ -37,7 +37,7 @@ export class Keeper {
   #attempts = 0
   #closed = false
 
-  constructor(parts: KeeperParts) {
+  constructor(parts: ReloaderParts) {
     this.#parts = parts
     this.#watcher = new Watcher(parts.file, () => void this.restart())
   }

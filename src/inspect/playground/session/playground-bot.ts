@@ -7,13 +7,13 @@ import { createEmulator, type Emulator, type EmulatorChange } from '../../../tes
 import { type Bridge, startBridge } from '../../stately/bridge.ts'
 import type { Command } from '../commands.ts'
 import { MovableClock } from '../movable-clock.ts'
-import { createQueue } from '../patience.ts'
 import type { BotView, Problem, Standing, TestView } from '../view.ts'
+import { createQueue } from '../waiting.ts'
 import type { Chart, News } from '../worker/protocol.ts'
 import { perform } from './actions.ts'
-import { Cast } from './cast.ts'
-import { type Checkpoint, type Deed, History, type Step } from './history.ts'
-import { Keeper } from './keeper.ts'
+import { type AuthorAction, type Checkpoint, History, type HistoryEntry } from './history.ts'
+import { People } from './people.ts'
+import { Reloader } from './reloader.ts'
 import { saveTest, testSource } from './test-source.ts'
 
 const BOT_ID = 123_456_789
@@ -22,14 +22,14 @@ const MAX_LEAP_MS = milliseconds('3650d')
 const LATE_MS = 900
 
 /** One bot in the playground. The chats and the history live here, and so outlast the processes that run it. */
-export class Session {
+export class PlaygroundBot {
   readonly emulator: Emulator
   readonly #file: string
   readonly #changed: () => void
   readonly #clock = new MovableClock()
-  readonly #cast: Cast
+  readonly #people: People
   readonly #history: History
-  readonly #keeper: Keeper
+  readonly #reloader: Reloader
   readonly #inOrder = createQueue()
   #backlog: readonly Update[] = []
   #standing: Standing = { conversations: [], delayed: [] }
@@ -46,26 +46,26 @@ export class Session {
     this.#changed = changed
     this.emulator = createEmulator({ token, clock: this.#clock })
     this.emulator.subscribe((change) => this.#noticed(change))
-    this.#cast = new Cast(this.emulator)
-    this.#keeper = new Keeper({
+    this.#people = new People(this.emulator)
+    this.#reloader = new Reloader({
       ...{ file, token, clock: this.#clock, apiRoot: this.#listen() },
       onNews: (news) => this.#heard(news),
       onChange: changed,
       onStarted: () => void this.#inOrder(() => this.#deliver()),
     })
     this.#history = new History(this.#checkpoint())
-    void this.#keeper.restart()
+    void this.#reloader.restart()
   }
 
   get charts(): readonly Chart[] {
-    return this.#keeper.loaded?.charts ?? []
+    return this.#reloader.loaded?.charts ?? []
   }
 
   view(): BotView {
-    const { status, loadProblem, runs } = this.#keeper
+    const { status, loadProblem, runs } = this.#reloader
     const { turns, checkpoints } = this.#history
     return {
-      ...{ status, loadProblem, runs, turns, checkpoints, ...this.#cast.view() },
+      ...{ status, loadProblem, runs, turns, checkpoints, ...this.#people.view() },
       file: relative(process.cwd(), this.#file),
       problem: this.#problem,
       clock: { now: this.#clock.now(), paused: this.#clock.paused },
@@ -81,9 +81,9 @@ export class Session {
     switch (command.type) {
       case 'crash':
         this.#record({ type: 'crash' })
-        return void (await this.#keeper.crash())
+        return void (await this.#reloader.crash())
       case 'restart':
-        return void (await this.#keeper.restart())
+        return void (await this.#reloader.restart())
       case 'goBack':
       case 'startOver':
         return void (await this.#goBack('turn' in command ? command.turn : undefined))
@@ -102,9 +102,9 @@ export class Session {
         await this.#advance(before.at + milliseconds(command.by as Duration, 'The time to advance by'))
       else if (command.type === 'advanceTo') await this.#advance(Math.max(before.at, command.time))
       else if (command.type === 'addUser')
-        this.#record({ type: 'join', player: this.#cast.add(command.name, command.languageCode) }, before)
+        this.#record({ type: 'join', player: this.#people.add(command.name, command.languageCode) }, before)
       else {
-        const player = this.#cast.find(command.userId)
+        const player = this.#people.find(command.userId)
         const { place } = command
         this.#record({ type: 'act', player, place, replay: perform(player.seats[place], command) }, before)
       }
@@ -115,7 +115,7 @@ export class Session {
   }
 
   async close(): Promise<void> {
-    await this.#keeper.close()
+    await this.#reloader.close()
     await Promise.all([this.emulator.close(), this.#bridge?.close()])
   }
 
@@ -125,19 +125,19 @@ export class Session {
     return this.emulator.listen()
   }
 
-  #moment(): Omit<Step, 'deed'> {
-    return { at: this.#clock.now(), replies: this.#keeper.status === 'running' ? this.#cast.replies() : undefined }
+  #moment(): Omit<HistoryEntry, 'action'> {
+    return { at: this.#clock.now(), replies: this.#reloader.status === 'running' ? this.#people.replies() : undefined }
   }
 
-  #record(deed: Deed, moment = this.#moment()): void {
-    this.#history.addStep({ deed, ...moment })
+  #record(action: AuthorAction, moment = this.#moment()): void {
+    this.#history.addStep({ action, ...moment })
   }
 
   async #deliver(): Promise<void> {
     for (;;) {
       this.#backlog = [...this.#backlog, ...this.emulator.updates.take()]
       const [update] = this.#backlog
-      if (!update || !(await this.#keeper.ask({ type: 'deliver', update }))) return
+      if (!update || !(await this.#reloader.ask({ type: 'deliver', update }))) return
       this.#backlog = this.#backlog.filter((waiting) => waiting !== update)
     }
   }
@@ -146,7 +146,7 @@ export class Session {
     this.#paused = paused
     this.#clock.moveTo(this.#clock.now(), paused)
     this.#changed()
-    await this.#keeper.ask({ type: 'setClock', clock: this.#clock.setting })
+    await this.#reloader.ask({ type: 'setClock', clock: this.#clock.setting })
   }
 
   async #advance(until: number): Promise<void> {
@@ -154,19 +154,19 @@ export class Session {
 
     if (until - clock.now() > MAX_LEAP_MS) throw new RangeError('The clock moves by at most 3650d at a time.')
     this.#record({ type: 'advance' })
-    if (!this.#keeper.isUp) clock.moveTo(until)
+    if (!this.#reloader.isUp) clock.moveTo(until)
     // A bot that is stopped on the way leaves the clock where it had got to.
-    else if (!(await this.#keeper.ask({ type: 'advance', until }))) await this.#setClock()
+    else if (!(await this.#reloader.ask({ type: 'advance', until }))) await this.#setClock()
   }
 
   async #goBack(turn: number | undefined): Promise<void> {
     const wayBack = this.#history.wayBackTo(turn)
 
-    const crashing = this.#keeper.crash(() => {
+    const crashing = this.#reloader.crash(() => {
       const checkpoint = wayBack()
       this.emulator.restore(checkpoint.emulator)
-      this.#keeper.image = checkpoint.image
-      this.#cast.players = checkpoint.players
+      this.#reloader.image = checkpoint.image
+      this.#people.players = checkpoint.players
       this.#backlog = checkpoint.backlog
       this.#standing = checkpoint.standing
       this.#problem = undefined
@@ -174,7 +174,7 @@ export class Session {
       // It stands still until the bot is back, so that no timer runs out meanwhile.
       this.#clock.moveTo(turn === undefined ? systemClock.now() : checkpoint.at, true)
     })
-    await Promise.all([crashing, this.#keeper.restart()])
+    await Promise.all([crashing, this.#reloader.restart()])
     await this.#inOrder(() => this.#setClock())
   }
 
@@ -182,28 +182,28 @@ export class Session {
     return {
       at: this.#clock.now(),
       emulator: this.emulator.save(),
-      image: this.#keeper.image,
+      image: this.#reloader.image,
       backlog: this.#backlog,
-      players: this.#cast.players,
+      players: this.#people.players,
       standing: this.#standing,
     }
   }
 
   #test(): TestView {
     const { steps, turns } = this.#history
-    const { players, group } = this.#cast
+    const { players, group } = this.#people
     const end = this.#moment()
     if (![...(end.replies?.values() ?? [])].some((texts) => texts.length > 0) || steps.length === 0)
       throw new Error(end.replies ? 'There is no dialogue yet. Chat with the bot first.' : 'Start the bot first.')
     const dialogue = {
       file: this.#file,
-      exportName: this.#keeper.loaded?.exportName,
+      exportName: this.#reloader.loaded?.exportName,
       groupId: group.id,
       players,
       steps,
       end,
     }
-    const clockMoved = steps.some(({ deed }) => deed.type === 'advance')
+    const clockMoved = steps.some(({ action }) => action.type === 'advance')
     return {
       timed: testSource(dialogue, true),
       untimed: testSource(dialogue, false),

@@ -1,16 +1,16 @@
 import type { EmulatedGroup, EmulatedPerson, EmulatedUser, Emulator } from '../emulator/index.ts'
-import { type Attachment, EDITED_TEXT, REACTION, type Step } from './step.ts'
+import { type Attachment, type DialogueStep, EDITED_TEXT, REACTION } from './step.ts'
 
 /** Where a dialogue is held: each person in their own chat with the bot, or all in one group. */
-export type Place = 'private' | 'group'
+export type ChatKind = 'private' | 'group'
 
 /** The people of a dialogue. In a group the first is an admin, and so is the bot. */
-export class Cast {
+export class Participants {
   readonly people: EmulatedPerson[] = []
   readonly #emulator: Emulator
   readonly #group: EmulatedGroup | undefined
 
-  constructor(emulator: Emulator, place: Place) {
+  constructor(emulator: Emulator, place: ChatKind) {
     this.#emulator = emulator
     this.people.push(emulator.user())
     if (place === 'private') return
@@ -27,7 +27,7 @@ export class Cast {
   }
 
   /** Performs a step that a person takes with no button. */
-  act(step: Step): void {
+  act(step: DialogueStep): void {
     const person = this.person(step.by)
     if ('says' in step) person.says(step.says)
     else if ('sends' in step) attach(person, step)

@@ -1,6 +1,6 @@
 import type { Message } from 'grammy/types'
 import type { EmulatedGroup, EmulatedPerson, Emulator } from '../../../testing/emulator/index.ts'
-import type { BotView, PersonView, Place, SeatView } from '../view.ts'
+import type { BotView, ChatKind, PersonView, SeatView } from '../view.ts'
 
 export const GROUP = { title: 'Test group', botStatus: 'administrator' } as const
 const SHOWN_MESSAGES = 200
@@ -10,11 +10,11 @@ export interface Player {
   readonly id: number
   readonly name: string
   readonly languageCode: string
-  readonly seats: Readonly<Record<Place, EmulatedPerson>>
+  readonly seats: Readonly<Record<ChatKind, EmulatedPerson>>
 }
 
 /** The simulated people. Each has a private chat with the bot and a seat in one group, which the first of them owns. */
-export class Cast {
+export class People {
   players: readonly Player[] = []
   readonly group: EmulatedGroup
   readonly #emulator: Emulator

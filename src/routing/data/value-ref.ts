@@ -12,7 +12,7 @@ export const DATA_SCOPES = ['user', 'member', 'chat', 'bot'] as const
 export type DataScope = (typeof DATA_SCOPES)[number]
 
 /** One stored value, within a turn. */
-export interface Cell {
+export interface ValueRef {
   readonly key: string
   /** Turns of other chats can change it. */
   readonly shared: boolean
@@ -25,7 +25,7 @@ export const senderIdOf = ({ address }: Turn): number | undefined =>
   address?.userId ?? (address && address.chatId > 0 ? address.chatId : undefined)
 
 /** The keys are a stored format. `userId` defaults to the sender. */
-export function cellOf(turn: Turn, scope: DataScope, name: string, userId = senderIdOf(turn)): Cell {
+export function refOf(turn: Turn, scope: DataScope, name: string, userId = senderIdOf(turn)): ValueRef {
   const { data, address } = turn
   const lacking =
     scope !== 'bot' && scope !== 'chat' && userId === undefined
