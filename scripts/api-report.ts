@@ -1,18 +1,12 @@
 import { mkdirSync, readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { CompilerState, Extractor, ExtractorConfig, ExtractorLogLevel } from '@microsoft/api-extractor'
+import { subpaths } from './build/entries.ts'
 
 // Compares the built package's public API with api/, or with --write, rewrites that.
 
 const write = process.argv.includes('--write')
-const manifest: { exports: Record<string, string | { types: string }> } = JSON.parse(
-  readFileSync('package.json', 'utf8'),
-)
-const entries = Object.entries(manifest.exports).flatMap(([subpath, target]) =>
-  typeof target === 'string'
-    ? []
-    : { name: subpath === '.' ? 'statechat' : subpath.slice(2), types: resolve(target.types) },
-)
+const entries = subpaths.map(({ name }) => ({ name, types: resolve(`dist/lib/${name}.d.ts`) }))
 const silent = { default: { logLevel: ExtractorLogLevel.None } }
 
 const configOf = ({ name, types }: (typeof entries)[number]): ExtractorConfig =>

@@ -1,5 +1,4 @@
 import { readFileSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
 import { parseArgs } from 'node:util'
 import { bundle } from '../../test/support/process-bundle.ts'
 import { type ChaosOptions, chaos } from './chaos.ts'
@@ -36,7 +35,7 @@ function readArguments(): { options: ChaosOptions; fence: boolean; measuresTakeo
   return { options, fence: !values['without-fence'], measuresTakeover: values.takeover === true }
 }
 
-/** Changes the workers' copy of the script, so that the product needs no switch. */
+/** Changes the script in the workers' bundle, so that the product needs no switch. */
 function removeFence(file: string): void {
   const script = readFileSync(file, 'utf8')
   if (!script.includes(FENCE)) throw new Error(`commit.lua no longer has "${FENCE}". Name its fence in FENCE.`)
@@ -53,7 +52,7 @@ try {
 
 const { file, folder, remove } = await bundle('bench/chaos/worker.ts')
 process.once('exit', remove)
-if (!given.fence) removeFence(join(folder, 'lua/commit.lua'))
+if (!given.fence) removeFence(file)
 // Leaving through `exit` ends the workers and Redis too, frozen or not.
 for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(130))
 

@@ -32,5 +32,7 @@ export const ATTACH: unique symbol = Symbol.for('statechat.plugin')
 export interface Plugin {
   readonly name: string
   /** @internal */
-  readonly [ATTACH]: () => PluginRun
+  [ATTACH](): PluginRun
+  /** Only statechat makes plugins. */
+  [ATTACH](): unknown
 }

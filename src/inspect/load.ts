@@ -1,15 +1,25 @@
 import { statSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
-import { fileURLToPath, pathToFileURL } from 'node:url'
 import type { Bot } from '../bot/bot.ts'
 import { type Adopted, adoptBot } from '../testing/import-bot.ts'
+import { createImporter, type Importer } from './importer.ts'
 
 export interface LoadOptions {
   /** Called with each bot as it is created, before the file can use it. */
   readonly onCreate?: (bot: Bot) => void
   /** Called with the path of each file that the import reads, whether or not it then fails. */
   readonly onImport?: (path: string) => void
+}
+
+/** One for the process, so that a file which the bot's file has imported is not run again. */
+let importer: Importer | undefined
+
+/** Imports any of an author's TypeScript or JavaScript files. */
+export async function importFile(file: string): ReturnType<Importer> {
+  const path = resolve(file)
+  importer ??= await createImporter(path)
+  return importer(path)
 }
 
 /** Imports an author's TypeScript or JavaScript file and gives its bot, unstarted. Once for a file in each process. */
@@ -19,11 +29,9 @@ export async function loadBot(file: string, options?: LoadOptions): Promise<Bot>
 
 export async function loadBotModule(file: string, { onCreate, onImport }: LoadOptions = {}): Promise<Adopted> {
   const path = botFileAt(file)
-  const [esm, commonJs] = await Promise.all([import('tsx/esm/api'), import('tsx/cjs/api')])
-  commonJs.register()
-  esm.register({ onImport: onImport && ((url) => url.startsWith('file:') && onImport(fileURLToPath(url))) })
+  importer = await createImporter(path, onImport)
   try {
-    return await adoptBot(file, () => import(pathToFileURL(path).href), onCreate)
+    return await adoptBot(file, () => importFile(path), onCreate)
   } catch (error) {
     if (error instanceof Error && error.message.includes('with the "cjs" output format'))
       throw new Error(

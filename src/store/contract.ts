@@ -226,6 +226,8 @@ export const OPEN: unique symbol = Symbol.for('statechat.store.open')
 /** Where a bot keeps its conversations. Make one with `sqliteStore` or `redisStore`. */
 export interface Store {
   /** @internal */
-  readonly [OPEN]: (settings: StoreSettings) => Promise<StoreConnection>
+  [OPEN](settings: StoreSettings): Promise<StoreConnection>
+  /** Only statechat makes stores. */
+  [OPEN](settings: never): unknown
   readonly kind: 'sqlite' | 'redis'
 }

@@ -8,7 +8,7 @@ import { vi } from 'vitest'
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 export const PATIENCE = { timeout: 120_000 }
 
-const { devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+const { dependencies, devDependencies, peerDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
 
 /**
  * Without what `npm test` and vitest say about this checkout, and without a token. As variables, npm's settings also
@@ -48,8 +48,8 @@ export async function run(cwd, command, ...args) {
 }
 
 /** Starts a program that goes on running. `end` sends a signal, and gives the exit code. */
-export function serve(cwd, command, args, env = {}) {
-  const child = spawn(command, args, { cwd, env: { ...ENV, ...env } })
+export function serve(cwd, command, args, env = {}, options = {}) {
+  const child = spawn(command, args, { ...options, cwd, env: { ...ENV, ...env } })
   const exited = once(child, 'exit')
   let output = ''
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text))
@@ -106,6 +106,17 @@ export async function install(folder, spec) {
     spec,
     ...['typescript', '@types/node'].map((name) => `${name}@${devDependencies[name]}`),
   )
+  return folder
+}
+
+/** A project with the installed statechat and every optional peer, which are the checkout's, to save an install. */
+export function withPeers(folder, installed) {
+  cpSync(join(installed, 'node_modules/statechat'), join(folder, 'node_modules/statechat'), { recursive: true })
+  for (const name of [...Object.keys({ ...dependencies, ...peerDependencies }), '@types/node']) {
+    mkdirSync(join(folder, 'node_modules', name, '..'), { recursive: true })
+    symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name))
+  }
+  writeFileSync(join(folder, 'package.json'), '{}')
   return folder
 }
 

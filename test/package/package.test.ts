@@ -1,10 +1,23 @@
-import { existsSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { createEmulator } from 'statechat/testing'
 import { afterAll, beforeAll, describe, test, vi } from 'vitest'
 import { drive, launchBrowser } from '../playground/browser.ts'
-import { attempt, copySource, gitUrlOf, install, PATIENCE, pack, ROOT, run, serve, typeErrors } from './install.ts'
+import { deploymentTests } from './deployments.ts'
+import {
+  attempt,
+  copySource,
+  gitUrlOf,
+  install,
+  PATIENCE,
+  pack,
+  ROOT,
+  run,
+  serve,
+  typeErrors,
+  withPeers,
+} from './install.ts'
 
 // Each test waits for the install that it needs, and a loaded machine can make that slow.
 vi.setConfig({ testTimeout: 480_000, hookTimeout: 480_000, maxConcurrency: 10 })
@@ -20,6 +33,7 @@ beforeAll(async () => {
   const source = await copySource(scratch)
   projects.git = install(join(scratch, 'git'), gitUrlOf(source))
   projects.tarball = pack(source, scratch).then((tarball) => install(join(scratch, 'tarball'), tarball))
+  projects.withPeers = projects.tarball.then((installed) => withPeers(join(scratch, 'peers'), installed))
   projects.initialised = projects.tarball.then(async (installed) => {
     await run(scratch, statechat(installed), 'init', 'initialised')
     await run(join(scratch, 'initialised'), 'npm', 'install')
@@ -43,7 +57,7 @@ describe.concurrent('outside the checkout', () => {
     ])
   })
 
-  test('a project that emits declarations can export filters, groups and handlers', async ({ expect }) => {
+  test('a project that emits declarations can export what the library gives it', async ({ expect }) => {
     const values = [
       ...[
         "is.text.equals('x')",
@@ -55,9 +69,22 @@ describe.concurrent('outside the checkout', () => {
       ],
       ...['is.sender.admin()', "is.callback.prefix('p')", "is.entity('url')", 'is.deepLink()', 'is.media()'],
       ...["createRouter().group({ when: is.chat('private') })", '() => result.next()'],
+      ...["reply('Hello')", '() => currentChat()', 'createBot({ token: undefined }).conversations'],
+      // Whatever a member of these has or gives.
+      ...['Bot', 'HandlerContext', 'ErrorContext', 'JobContext'].map(
+        (type) => `(value: import('statechat').${type}) => ({ ...value })`,
+      ),
+      ...['is', 'aspect', 'send', 'stored', 'keyboard', 'button', 'ask', 'step', 'widget'].map(
+        (name) => `({ ...${name} })`,
+      ),
     ]
     const lines = values.map((value, index) => `export const value${index} = ${value}`)
-    const source = ["import { createRouter, is, result } from 'statechat'", ...lines].join('\n')
+    const source = [
+      "import { aspect, button, createBot, createRouter, currentChat, is, keyboard } from 'statechat'",
+      "import { reply, result, send, stored } from 'statechat'",
+      "import { ask, step, widget } from 'statechat/machines'",
+      ...lines,
+    ].join('\n')
     expect(await typeErrors(await projects.tarball, { 'shared.ts': source })).toEqual([])
   })
 
@@ -70,9 +97,9 @@ describe.concurrent('outside the checkout', () => {
       onTestFinished(() => emulator.close())
       const source = sample.replace('createBot({', `createBot({ apiRoot: '${apiRoot}',`)
       expect(source.match(/createBot\(.*/g)).toEqual([expect.stringContaining(`({ apiRoot: '${apiRoot}',`)])
-      writeFileSync(join(folder, 'running.ts'), source)
+      writeFileSync(join(folder, 'running.mjs'), source)
       const start = async () => {
-        const bot = serve(folder, process.execPath, ['--import', 'tsx', 'running.ts'], { BOT_TOKEN: emulator.token })
+        const bot = serve(folder, process.execPath, ['running.mjs'], { BOT_TOKEN: emulator.token })
         onTestFinished(() => bot.end('SIGKILL'))
         await bot.prints(/The bot is running/)
         return bot
@@ -111,17 +138,10 @@ describe.concurrent('outside the checkout', () => {
     const required = await run(folder, process.execPath, 'core.mjs')
     const loaded = `${readFileSync(join(folder, 'imports.txt'), 'utf8')}${required}`.split('\n')
     const packages = new Set(loaded.map((name) => /^(?:@[^/]+\/)?[^/]*/.exec(name.split('node_modules/').at(-1))[0]))
-    const unwanted = [
-      ...Object.keys(manifest.peerDependenciesMeta),
-      'elkjs',
-      'tsx',
-      'esbuild',
-      'commander',
-      'ws',
-      '@statelyai/inspect',
-      'fast-check',
-    ]
-    expect([...packages]).toEqual(expect.arrayContaining(['xstate', 'grammy', 'pino']))
+    const unwanted = [...Object.keys(manifest.peerDependenciesMeta), 'jiti', 'commander', 'ws']
+    expect([...packages]).toEqual(expect.arrayContaining(['xstate', 'grammy']))
+    expect(loaded.filter((name) => name.includes('elk.cjs'))).toEqual([])
+    expect(new Set(loaded.filter((name) => name.startsWith('./chunk-'))).size).toBeLessThan(25)
     expect(unwanted.filter((name) => packages.has(name))).toEqual([])
   })
 
@@ -129,9 +149,7 @@ describe.concurrent('outside the checkout', () => {
     expect,
   }) => {
     const folder = await projects.tarball
-    const targets = Object.values(manifest.exports).flatMap((target) =>
-      typeof target === 'string' ? target : Object.values(target),
-    )
+    const targets = JSON.stringify(manifest.exports).match(/\.\/dist\/lib\/[^"]+/g)
     expect(targets.filter((target) => !existsSync(join(folder, 'node_modules/statechat', target)))).toEqual([])
     const imports = ['', '/machines', '/testing', '/inspect']
       .map((path, index) => `export * as entry${index} from 'statechat${path}'`)
@@ -139,6 +157,41 @@ describe.concurrent('outside the checkout', () => {
     expect(await typeErrors(folder, { 'entries.ts': imports })).toEqual([])
     await run(folder, process.execPath, '--input-type=module', '--eval', imports)
   })
+
+  test('a store or a plugin that is made by hand does not compile', async ({ expect }) => {
+    const source = `import { createBot } from 'statechat'
+      createBot({ token: undefined, plugins: [{ name: 'mine' }] })
+      createBot({ token: undefined, store: { kind: 'redis' } })`
+    expect(await typeErrors(await projects.tarball, { 'by-hand.ts': source })).toEqual([
+      expect.stringContaining("'Plugin'"),
+      expect.stringContaining("'Store'"),
+    ])
+  })
+
+  test("the tarball has what the README links to, and elkjs's licence", async ({ expect }) => {
+    const folder = join(await projects.tarball, 'node_modules/statechat')
+    const links = readFileSync(join(folder, 'README.md'), 'utf8').match(/(?<=\]\()(?!https?:)[^)#]+/g)
+    expect(links.filter((link) => !existsSync(join(folder, link)))).toEqual([])
+    expect(readFileSync(join(folder, 'dist/THIRD-PARTY-NOTICES.md'), 'utf8')).toMatch(
+      /## elkjs.*Eclipse Public License/s,
+    )
+  })
+
+  test('with nothing else installed, the commands load TypeScript and draw it', async ({ expect }) => {
+    const folder = await projects.tarball
+    expect(existsSync(join(folder, 'node_modules/tsx'))).toBe(false)
+    writeFileSync(join(folder, 'plans.ts'), "export enum Plan { Free = 'Free', Gold = 'Gold' }")
+    writeFileSync(join(folder, 'options.ts'), 'export default { coverage: 100 as number }')
+    writeFileSync(
+      join(folder, 'drawn.ts'),
+      `import { Plan } from './plans.js'\n${sample.replace("['Free', 'Pro']", 'Object.values(Plan)')}`,
+    )
+    expect(await run(folder, statechat(folder), 'graph', 'drawn.ts', '--format', 'svg')).toMatch(/<svg.*plan/s)
+    const report = await run(folder, statechat(folder), 'test', 'drawn.ts', '--options', 'options.ts', '--json')
+    expect(JSON.parse(report).passed).toBe(true)
+  })
+
+  deploymentTests(projects)
 
   test("init's project passes its own tests and checks", async ({ expect }) => {
     const folder = await projects.initialised
@@ -173,8 +226,10 @@ describe.concurrent('outside the checkout', () => {
     expect,
     onTestFinished,
   }) => {
-    const folder = await projects.initialised
-    const dev = serve(folder, statechat(folder), ['dev', 'bot.ts', '--port', '0', '--no-open'])
+    const folder = await projects.tarball.then((installed) => join(installed, 'developed'))
+    mkdirSync(folder)
+    writeFileSync(join(folder, 'bot.ts'), sample)
+    const dev = serve(folder, statechat(join(folder, '..')), ['dev', 'bot.ts', '--port', '0', '--no-open'])
     onTestFinished(() => dev.end('SIGTERM'))
     const url = await dev.prints(/http:\/\/127\.0\.0\.1:\d+\//)
     const browser = await launchBrowser()
@@ -187,6 +242,8 @@ describe.concurrent('outside the checkout', () => {
     await playground.say('/register')
     await vi.waitFor(async () => expect(await playground.replies()).toEqual(['Name?']), PATIENCE)
     await vi.waitFor(async () => expect(await playground.litStates()).not.toEqual([]), PATIENCE)
+    writeFileSync(join(folder, 'bot.ts'), `const broken = (\n${sample}`)
+    await page.locator('figcaption', { hasText: 'bot.ts:2' }).waitFor()
     expect(await dev.end('SIGINT')).toBe(0)
     expect(existsSync(join(folder, 'statechat.sqlite'))).toBe(false)
   })

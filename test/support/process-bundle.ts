@@ -1,4 +1,4 @@
-import { cpSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs'
+import { mkdtempSync, rmSync, symlinkSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { build } from 'esbuild'
@@ -6,7 +6,6 @@ import { ROOT } from './process.ts'
 
 export interface Bundle {
   readonly file: string
-  /** Holds the file, and in `lua/` its own copy of the Redis scripts. */
   readonly folder: string
   remove(): void
 }
@@ -15,7 +14,6 @@ export interface Bundle {
 export async function bundle(entry: string): Promise<Bundle> {
   const folder = mkdtempSync(join(tmpdir(), 'statechat-bundle-'))
   const file = join(folder, 'bot.mjs')
-  cpSync(join(ROOT, 'src/store/redis/lua'), join(folder, 'lua'), { recursive: true })
   symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'))
   await build({
     ...{ absWorkingDir: ROOT, entryPoints: [entry], outfile: file, external: ['libsql', 'grammy'] },

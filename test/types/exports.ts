@@ -19,3 +19,8 @@ const timed = aspect({ before: ({ now }) => ({ arrived: new Date(now) }) })
 bot.use(timed).command('time', ({ arrived }) => arrived.toISOString())
 // @ts-expect-error: a router cannot be started
 bot.use(timed).start()
+
+// @ts-expect-error: only statechat makes plugins
+createBot({ token: undefined, plugins: [{ name: 'mine' }] })
+// @ts-expect-error: only statechat makes stores
+createBot({ token: undefined, store: { kind: 'sqlite' } })

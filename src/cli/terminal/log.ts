@@ -2,7 +2,7 @@ import { join } from 'node:path'
 import type { ErrorSummary, Logger } from '../../observe/reporter.ts'
 import { packageFolder } from '../manifest.ts'
 
-const FOREIGN = ['node_modules', 'node:', join(packageFolder, 'src')]
+const FOREIGN = ['node_modules', 'node:', join(packageFolder, 'src'), join(packageFolder, 'dist')]
 
 /** A bot's warnings and errors in words, in place of its JSON log. An error brings the frames of the author's own code. */
 export function problemLog(write: (text: string) => void): Logger {

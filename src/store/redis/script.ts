@@ -9,24 +9,33 @@ export interface Script {
 
 /** A part may use what the parts before it define. */
 const PARTS = [
-  new URL('lua/prelude.lua', import.meta.url),
-  new URL('lua/records.lua', import.meta.url),
-  new URL('lua/append.lua', import.meta.url),
-  new URL('lua/claim.lua', import.meta.url),
-  new URL('lua/commit.lua', import.meta.url),
-  new URL('lua/presence.lua', import.meta.url),
-  new URL('lua/sweep.lua', import.meta.url),
-  new URL('lua/shared.lua', import.meta.url),
-  new URL('lua/dead-letters.lua', import.meta.url),
-  new URL('lua/operator.lua', import.meta.url),
-  new URL('lua/transfer.lua', import.meta.url),
-  new URL('lua/batch.lua', import.meta.url),
+  'prelude',
+  'records',
+  'append',
+  'claim',
+  'commit',
+  'presence',
+  'sweep',
+  'shared',
+  'dead-letters',
+  'operator',
+  'transfer',
+  'batch',
 ]
 
 const CONSTANTS = `local TASK_PREFIX, ALARM_PREFIX, DEDUPE_MS = '${TASK_MAILBOX_PREFIX}', '${ALARM_PREFIX}', '${DEDUPE_MS}'
 local BATCH_SIZE, BATCH_BYTES, EAGER_RECORDS = ${BATCH_SIZE}, ${BATCH_BYTES}, ${EAGER_RECORDS}`
 
+/** The build inlines the import. Node cannot import text, so a checkout reads the file. */
+async function readPart(name: string): Promise<string> {
+  try {
+    return (await import(/* @vite-ignore */ `./lua/${name}.lua`, { with: { type: 'text' } })).default
+  } catch {
+    return readFile(new URL(`lua/${name}.lua`, import.meta.url), 'utf8')
+  }
+}
+
 export async function loadScript(): Promise<Script> {
-  const source = [CONSTANTS, ...(await Promise.all(PARTS.map((part) => readFile(part, 'utf8'))))].join('\n')
+  const source = [CONSTANTS, ...(await Promise.all(PARTS.map(readPart)))].join('\n')
   return { source, sha: createHash('sha1').update(source).digest('hex') }
 }

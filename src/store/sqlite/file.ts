@@ -13,7 +13,12 @@ const OPEN_PATIENCE_MS = 5000
 
 /** Returns what opens an empty database in memory, which does not wait for locks. */
 export async function loadSqlite(): Promise<() => Sql> {
-  const { default: Database } = await import('libsql')
+  const { default: Database } = await import('libsql').catch((cause) => {
+    throw new Error(
+      'The SQLite store could not load libsql, which is native code. If the bot is bundled, leave it out (--external:libsql) and install it beside the bundle.',
+      { cause },
+    )
+  })
   return () => new Sql(new Database(IN_MEMORY, { timeout: 0 }))
 }
 

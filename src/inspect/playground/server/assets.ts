@@ -1,4 +1,6 @@
 import { readFile } from 'node:fs/promises'
+import { createRequire } from 'node:module'
+import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { chartCss } from '../../chart/style.ts'
 
@@ -17,7 +19,10 @@ const read = (name: string): Promise<string> => readFile(inPage(name), 'utf8')
 /** Builds the page from its source, which only a checkout has. */
 async function bundle(): Promise<Pick<Assets, 'main.js' | 'main.css'>> {
   const { build } = await import('esbuild')
-  const licence = await readFile(new URL('../../../../node_modules/preact/LICENSE', import.meta.url), 'utf8')
+  const licence = await readFile(
+    join(createRequire(import.meta.url).resolve('preact/package.json'), '../LICENSE'),
+    'utf8',
+  )
   const { outputFiles } = await build({
     entryPoints: [inPage('main.tsx'), inPage('styles/main.css')],
     ...{ outdir: 'page', bundle: true, minify: true, write: false, format: 'esm', logLevel: 'silent' },
