@@ -1,6 +1,7 @@
 import { type AnyStateMachine, type ContextFrom, StateMachine, type StateValue, type StateValueFrom } from 'xstate'
 import type { z } from 'zod'
 import type { Address } from '../address.ts'
+import { checkOptions } from '../checks.ts'
 import { type Duration, milliseconds } from '../duration.ts'
 import type { Task } from './task.ts'
 
@@ -98,19 +99,17 @@ export function defineFlow<Machine extends AnyStateMachine>(
 }
 
 function checkedSettings(id: string, base: FlowSettings, options: FlowOptions): FlowSettings {
+  checkOptions(`Flow "${id}"`, options, ['scope', 'version', 'migrations', 'expireAfter', 'exclusive'])
   const {
     scope = base.scope,
     version = base.version,
     migrations = base.migrations,
     expireAfter,
     exclusive = base.exclusive,
-    ...unknown
   } = options
   const refuse = (problem: string): never => {
     throw new TypeError(`Flow "${id}": ${problem}`)
   }
-  const [stray] = Object.keys(unknown)
-  if (stray) refuse(`there is no option "${stray}". Use scope, version, migrations, expireAfter or exclusive.`)
   if (typeof scope !== 'function' && !['sender', 'chat', 'user'].includes(scope)) {
     refuse(`the scope is "${scope}". Use 'sender', 'chat', 'user' or a function that gives a key.`)
   }

@@ -1,6 +1,6 @@
 import type { AnyStateMachine, AnyStateNode } from 'xstate'
 import { missingIn } from './implementations.ts'
-import { childLogicsOf, isMachine, statesIn, transitionsOf } from './structure.ts'
+import { machinesIn, statesIn, transitionsOf } from './structure.ts'
 
 /** Those of `after`, and of the `raise` and `sendTo` actions that are written in the state. */
 function delaysOf(state: AnyStateNode): unknown[] {
@@ -24,15 +24,6 @@ function upperCaseCommand({ root }: AnyStateMachine): string | undefined {
   return (
     type && `takes "${type}", which never comes, since commands arrive in lower case. Write "${type.toLowerCase()}".`
   )
-}
-
-/** The flow and the machines below it. */
-function machinesIn(flow: AnyStateMachine): AnyStateMachine[] {
-  const machines = new Set([flow])
-  for (const machine of machines) {
-    for (const logic of childLogicsOf(machine).values()) if (isMachine(logic)) machines.add(logic)
-  }
-  return [...machines]
 }
 
 /** Throws for a mistake, in the flow or a child of it, that would go unnoticed while it runs. */

@@ -3,7 +3,7 @@ import type { AnyActorLogic, AnyStateMachine, AnyStateNode, AnyTransitionDefinit
 export const isMachine = (logic: unknown): logic is AnyStateMachine =>
   typeof logic === 'object' && logic !== null && 'root' in logic && 'implementations' in logic
 
-/** The state and all below it. */
+/** The state and all below it, parents first. */
 export const statesIn = (state: AnyStateNode): AnyStateNode[] => [
   state,
   ...Object.values(state.states).flatMap(statesIn),
@@ -40,3 +40,14 @@ export function childLogicsOf(machine: AnyStateMachine): ReadonlyMap<string, Any
 
 export const logicAt = (machine: AnyStateMachine, src: string): AnyActorLogic | undefined =>
   childLogicsOf(machine).get(src)
+
+/** The flow and the machines below it, depth first and invoked ones first. The test catalog numbers them so. */
+export function machinesIn(flow: AnyStateMachine, found = new Set<AnyStateMachine>()): AnyStateMachine[] {
+  found.add(flow)
+  const invoked = statesIn(flow.root).flatMap(({ invoke }) => invoke.map(({ src }) => String(src)))
+  for (const src of [...invoked, ...childLogicsOf(flow).keys()]) {
+    const logic = logicAt(flow, src)
+    if (isMachine(logic) && !found.has(logic)) machinesIn(logic, found)
+  }
+  return [...found]
+}

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { checkOptions, kindOf } from '../message/checks.ts'
+import { checkOptions, kindOf } from '../checks.ts'
 import { checkedLocale, createLanguages } from '../message/language/create.ts'
 import type { LanguageOptions, Languages } from '../message/languages.ts'
 import { fluentCatalog, type Source } from './catalog.ts'

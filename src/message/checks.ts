@@ -1,21 +1,4 @@
-/** Names a wrong value in an error, without printing what may be private. */
-export function kindOf(value: unknown): string {
-  if (value === null || value === undefined || typeof value === 'boolean') return String(value)
-  if (typeof value !== 'object') return `a ${typeof value}`
-  if (Array.isArray(value)) return 'an array'
-  const name = Object.getPrototypeOf(value)?.constructor?.name
-  return name && name !== 'Object' ? `an instance of ${name}` : 'an object'
-}
-
-/** Refuses an option that does not exist, which would otherwise do nothing. */
-export function checkOptions(owner: string, options: object, valid: readonly string[]): void {
-  if (typeof options !== 'object' || options === null) {
-    throw new TypeError(`The options of ${owner} are ${kindOf(options)}. Give an object with: ${valid.join(', ')}.`)
-  }
-  for (const key in options) {
-    if (!valid.includes(key)) throw new TypeError(`${owner} has no option "${key}". Use: ${valid.join(', ')}.`)
-  }
-}
+import { kindOf } from '../checks.ts'
 
 export function checkName(what: string, name: unknown): void {
   if (typeof name === 'string' && name !== '') return

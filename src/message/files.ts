@@ -2,7 +2,7 @@ import { statSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { InputFile } from 'grammy'
-import { kindOf } from './checks.ts'
+import { kindOf } from '../checks.ts'
 
 /**
  * A file to send. A string is a `file_id` or a URL for Telegram to fetch, and never a path. For a path or bytes, use

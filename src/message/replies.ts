@@ -1,4 +1,4 @@
-import { kindOf } from './checks.ts'
+import { kindOf } from '../checks.ts'
 import type { Draft } from './draft.ts'
 import { isText, type Text } from './text/text.ts'
 

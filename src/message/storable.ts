@@ -1,5 +1,5 @@
 import { InputFile } from 'grammy'
-import { kindOf } from './checks.ts'
+import { kindOf } from '../checks.ts'
 import { FILE_KEY, MOST_STORED_BYTES, storedFile } from './files.ts'
 import type { OutgoingCall } from './outgoing.ts'
 import { wellFormed } from './text/resolve.ts'

@@ -1,8 +1,8 @@
 import type { AnyStateMachine } from 'xstate'
 import { isMachine } from '../chart/structure.ts'
+import { checkFunction, checkName, checkOptions, show } from '../checks.ts'
 import { isText, type Text } from '../message/index.ts'
 import { type Aspect, LAYER, type Layer } from './aspects/layer.ts'
-import { checkFunction, checkName, checkOptions, show } from './checks.ts'
 import { checkedScopes, type Scopes } from './commands/scopes.ts'
 import type { HandlerContext } from './context.ts'
 import { nodeOf } from './filters/filter.ts'
@@ -28,9 +28,9 @@ export function originOf(method: (...args: never[]) => unknown): Origin {
   return origin
 }
 
-export function placeOf({ stack }: Origin): string {
-  const place = /([^/\\()\s]+[/\\][^/\\()]+:\d+):\d+\)?$/.exec(stack?.split('\n')[1] ?? '')?.[1]
-  return place ? ` at ${place}` : ''
+export function locationOf({ stack }: Origin): string {
+  const location = /([^/\\()\s]+[/\\][^/\\()]+:\d+):\d+\)?$/.exec(stack?.split('\n')[1] ?? '')?.[1]
+  return location ? ` at ${location}` : ''
 }
 
 /** The options of a route, a group or a flow, checked. */

@@ -5,6 +5,7 @@ import type { Address } from '../address.ts'
 import type { IncomingEvent, OutsideEvent } from '../chart/events.ts'
 import type { Replies } from '../message/index.ts'
 import { fileIdOf } from './media.ts'
+import type { Plan } from './plan/plan.ts'
 import type { ActiveConversation, Turn } from './turn.ts'
 
 type InputArgument<Input> = undefined extends Input ? [input?: Input] : [input: Input]
@@ -52,6 +53,8 @@ export interface ErrorContext<Services = unknown> extends Context, TurnFlavor<Se
 /** The turn behind a context. */
 export interface ContextHost {
   readonly turn: Turn
+  /** Undefined in a flow's guard. */
+  readonly plan?: Plan
   start(flow: AnyStateMachine, input: unknown): Promise<void>
   end(flow: string | undefined): Promise<boolean>
   /** Ends the narrowest conversation at the sender's wish. False when its flow's aspects turn them away. */

@@ -1,4 +1,5 @@
 import { isMachine } from '../chart/structure.ts'
+import { checkFunction, type OneOrMore, show } from '../checks.ts'
 import { isMiddleware, LAYER, type Layer, middlewareLayer, runMiddleware } from './aspects/layer.ts'
 import {
   type Catcher,
@@ -13,7 +14,6 @@ import {
   type RouteBlueprint,
   settingsOf,
 } from './blueprint.ts'
-import { checkFunction, type OneOrMore, show } from './checks.ts'
 import { buttonNodes } from './filters/callback.ts'
 import { ARGUMENT_OPTIONS, argumentNodes, type CommandName, commandNameNode } from './filters/command.ts'
 import { type FallbackKind, fallbackNode } from './filters/fallback.ts'

@@ -1,9 +1,9 @@
 import type { BotCommandScope } from 'grammy/types'
 import type { AnyStateMachine, InputFrom } from 'xstate'
 import type { ServicesOf } from '../chart/flow.ts'
+import type { OneOrMore } from '../checks.ts'
 import type { Text } from '../message/index.ts'
 import type { Aspect } from './aspects/layer.ts'
-import type { OneOrMore } from './checks.ts'
 import type { ErrorContext, HandlerContext } from './context.ts'
 import type { HandlerResult } from './result.ts'
 

@@ -1,12 +1,12 @@
 import type { Bot } from '../bot/bot.ts'
 import { INTERNALS } from '../bot/internals.ts'
+import { checkOptions } from '../checks.ts'
 import { type Duration, milliseconds } from '../duration.ts'
 import type { Logger } from '../observe/reporter.ts'
 import type { Observer } from '../observe/reports.ts'
 import { conversationsOf } from '../operations/conversations.ts'
 import type { Store } from '../store/contract.ts'
 import { taskNamesIn } from './chart/catalog.ts'
-import { checkKeys } from './emulator/checks.ts'
 import type { EmulatedPerson, Emulator, EmulatorOptions } from './emulator/index.ts'
 import { addressOf, Rig } from './rig.ts'
 import { type PersonInTest, type Settling, type SettlingHost, settling } from './settling.ts'
@@ -77,7 +77,7 @@ export async function createTestBot<Services>(
   bot: Bot<Services>,
   options: TestBotOptions<NoInfer<Services>> = {},
 ): Promise<TestBot> {
-  checkKeys('createTestBot()', options, ['services', 'tasks', 'store', 'now', 'emulator', 'log', 'observers'])
+  checkOptions('createTestBot()', options, ['services', 'tasks', 'store', 'now', 'emulator', 'log', 'observers'])
   const standIns = new Map(checkedTasks(bot, options.tasks))
   const rig = new Rig(bot, { ...options, pastes: true }, (task) => standIns.get(task))
   const { emulator, errors, settleAction: settle } = rig

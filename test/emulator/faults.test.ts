@@ -115,7 +115,7 @@ it.each([
   [{ status: 500, drop: 'after' }, 'exactly one of'],
   [{ status: 200 }, 'from 400 to 599'],
   [{ hold: true }, 'Use one of: before, after'],
-  [{ status: 500, count: 1 }, "no option 'count'"],
+  [{ status: 500, count: 1 }, 'no option "count"'],
 ])('refuses the fault %j', async (options, error) => {
   const { emulator } = await start()
   expect(() => emulator.fault(options)).toThrow(error)

@@ -150,7 +150,7 @@ it('listens again on the same port with its state, and says why it cannot listen
 
 it.each([
   [{ token: 'secret' }, /^The emulator's token is malformed(?!.*'secret')/],
-  [{ histroy: false }, "no option 'histroy'. Use: token, clock, bot, history"],
+  [{ histroy: false }, 'no option "histroy". Use: token, clock, bot, history'],
   [{ bot: { username: '@x_bot' } }, 'with no @'],
   [{ assume: { callbackDeadline: 'soon' } }, "assume.callbackDeadline is 'soon'"],
   [{ assume: { inlineButtonsPerRow: 13 } }, 'from 1 to 12'],

@@ -150,5 +150,5 @@ test('wrong flow options name the fix', () => {
     'set "version" to one more than the last',
   )
   expect(() => defineFlow(counter(), { expireAfter: '1 week' })).toThrow('Flow "count": "expireAfter"')
-  expect(() => defineFlow(counter(), { ttl: 5 })).toThrow('there is no option "ttl"')
+  expect(() => defineFlow(counter(), { ttl: 5 })).toThrow('has no option "ttl"')
 })

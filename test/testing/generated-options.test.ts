@@ -156,7 +156,7 @@ test('the coverage test plays what the runner skipped, and wrong options list th
   await expect(runGeneratedTests(bot, { samples: { asking: [] } })).rejects.toThrow(
     'is "asking". Use one of: f, f.asking, f.done.',
   )
-  await expect(runGeneratedTests(bot, { sample: {} } as never)).rejects.toThrow("has no option 'sample'")
+  await expect(runGeneratedTests(bot, { sample: {} } as never)).rejects.toThrow('has no option "sample"')
   await expect(runGeneratedTests(bot, { coverage: 101 })).rejects.toThrow('Give a percentage')
   await expect(generateTests(bot, {} as never)).rejects.toThrow("the runner's test function")
   await expect(generateTests(createBot({ token: undefined }), register)).rejects.toThrow('no flow')

@@ -178,7 +178,7 @@ test('stopping runs the stop hooks once, and later use is refused', async () => 
 
 test('mistakes in a test are named', async () => {
   await expect(createTestBot(shopBot(), { task: {} } as never)).rejects.toThrow(
-    "has no option 'task'. Use: services, tasks",
+    'has no option "task". Use: services, tasks',
   )
   await expect(createTestBot(shopBot(), { tasks: { charge: 5 as never } })).rejects.toThrow('"tasks.charge" is wrong')
   const bot = await createTestBot(shopBot())

@@ -1,17 +1,13 @@
 import { type Clock, systemClock } from '../../clock.ts'
+import { Timers } from '../../testing/virtual-clock.ts'
 
 /** Tells two processes the same time: a fixed one while paused, or else the real one plus an offset. */
 export type ClockSetting = { readonly pausedAt: number } | { readonly offset: number }
 
-interface Timer {
-  readonly at: number
-  readonly callback: () => void
-}
-
 /** A clock that runs as real time does, and can be paused and moved. */
 export class MovableClock implements Clock {
   #setting: ClockSetting = { offset: 0 }
-  readonly #timers = new Set<Timer>()
+  readonly #timers = new Timers()
   #disarm: (() => void) | undefined
 
   get setting(): ClockSetting {
@@ -29,7 +25,7 @@ export class MovableClock implements Clock {
 
   /** When the earliest timer is due. Infinite if there is none. */
   get nextAt(): number {
-    return this.#earliest()?.at ?? Number.POSITIVE_INFINITY
+    return this.#timers.nextAt
   }
 
   now(): number {
@@ -41,21 +37,19 @@ export class MovableClock implements Clock {
   }
 
   after(ms: number, callback: () => void): () => void {
-    const timer = { at: this.now() + Math.max(0, ms), callback }
-    this.#timers.add(timer)
+    const cancel = this.#timers.add(this.now() + Math.max(0, ms), callback)
     this.#arm()
     return () => {
-      if (this.#timers.delete(timer)) this.#arm()
+      cancel()
+      this.#arm()
     }
   }
 
   /** Runs the earliest timer, if it is due. */
   fireDue(): void {
-    const timer = this.#earliest()
-    const isDue = timer !== undefined && timer.at <= this.now()
-    if (isDue) this.#timers.delete(timer)
+    const timer = this.#timers.takeDue(this.now())
     this.#arm()
-    if (isDue) timer.callback()
+    timer?.callback()
   }
 
   #arm(): void {
@@ -63,11 +57,5 @@ export class MovableClock implements Clock {
     const wait = this.nextAt - this.now()
     const comes = wait <= 0 || (Number.isFinite(wait) && !this.paused)
     this.#disarm = comes ? systemClock.after(wait, () => this.fireDue()) : undefined
-  }
-
-  #earliest(): Timer | undefined {
-    let earliest: Timer | undefined
-    for (const timer of this.#timers) if (!earliest || timer.at < earliest.at) earliest = timer
-    return earliest
   }
 }

@@ -1,6 +1,7 @@
 import type { AnyActorRef, AnyMachineSnapshot, AnyStateMachine, Snapshot } from 'xstate'
 import { RECORD } from '../../format/names.ts'
 import type { ConversationReport } from '../../observe/reports.ts'
+import { parentOf } from '../../runtime/actor/internals.ts'
 import { actorLabel } from '../chart/labels.ts'
 
 /** One actor of a conversation, as a turn left it. */
@@ -34,7 +35,8 @@ export function actorsOf(rootId: string, { snapshot, events, ended }: Conversati
     if (actors.has(sessionId)) return
     const seen: AnyMachineSnapshot = ref ? ref.getSnapshot() : snapshot
     const children = Object.values<AnyActorRef | undefined>(seen.children ?? {}).filter((child) => child !== undefined)
-    if (ref?._parent) add(path.slice(0, -1), ref._parent, true)
+    const parent = ref && parentOf(ref)
+    if (parent) add(path.slice(0, -1), parent, true)
     actors.set(sessionId, {
       ...{ sessionId, dropped, snapshot: seen, machine: seen.machine },
       parentId: ref && sessionIdAt(rootId, path.slice(0, -1)),

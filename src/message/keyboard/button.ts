@@ -1,5 +1,6 @@
 import type { InlineKeyboardButton, KeyboardButton } from 'grammy/types'
-import { checkCount, checkedUrl, checkName, checkOptions } from '../checks.ts'
+import { checkOptions } from '../../checks.ts'
+import { checkCount, checkedUrl, checkName } from '../checks.ts'
 import type { Text } from '../text/text.ts'
 
 interface Look {

@@ -1,5 +1,5 @@
 import type { ForceReply, InlineKeyboardMarkup, ReplyKeyboardMarkup, ReplyKeyboardRemove } from 'grammy/types'
-import { checkOptions, kindOf } from '../checks.ts'
+import { checkOptions, kindOf } from '../../checks.ts'
 import { isText, type Text } from '../text/text.ts'
 import type { Button } from './button.ts'
 

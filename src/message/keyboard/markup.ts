@@ -1,4 +1,5 @@
-import { checkCount, checkLength, kindOf } from '../checks.ts'
+import { kindOf } from '../../checks.ts'
+import { checkCount, checkLength } from '../checks.ts'
 import type { Setting } from '../draft.ts'
 import type { OfferedButton } from '../outgoing.ts'
 import { plainText } from '../text/resolve.ts'

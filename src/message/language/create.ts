@@ -1,4 +1,4 @@
-import { checkOptions } from '../checks.ts'
+import { checkOptions } from '../../checks.ts'
 import type { LanguageOptions, Languages } from '../languages.ts'
 import type { Translate } from '../outgoing.ts'
 import type { Catalog, Formatting } from './catalog.ts'

@@ -1,4 +1,4 @@
-import { kindOf } from '../checks.ts'
+import { kindOf } from '../../checks.ts'
 import type { LanguageOptions, Languages } from '../languages.ts'
 import type { Catalog, CatalogMessage } from './catalog.ts'
 import { checkedLocale, createLanguages } from './create.ts'

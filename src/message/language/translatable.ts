@@ -1,4 +1,5 @@
-import { checkName, checkOptions } from '../checks.ts'
+import { checkOptions } from '../../checks.ts'
+import { checkName } from '../checks.ts'
 import type { Text, TranslationArgs } from '../text/text.ts'
 import { variablesIn } from './template.ts'
 

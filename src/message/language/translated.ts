@@ -1,5 +1,5 @@
 import type { MessageEntity } from 'grammy/types'
-import { kindOf } from '../checks.ts'
+import { kindOf } from '../../checks.ts'
 import type { Translate } from '../outgoing.ts'
 import { isText, type Text, type TextWithEntities, type Translatable } from '../text/text.ts'
 import type { Formatting } from './catalog.ts'

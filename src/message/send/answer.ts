@@ -1,5 +1,6 @@
 import type { InlineQueryResult } from 'grammy/types'
-import { checkCount, checkLength, checkOptions } from '../checks.ts'
+import { checkOptions } from '../../checks.ts'
+import { checkCount, checkLength } from '../checks.ts'
 import { checkedMarkup } from '../keyboard/markup.ts'
 import type { Scene } from '../outgoing.ts'
 import { DraftedReply, type Reply } from '../replies.ts'

@@ -1,4 +1,5 @@
-import { checkCount, checkLength, checkOptions } from '../checks.ts'
+import { checkOptions } from '../../checks.ts'
+import { checkCount, checkLength } from '../checks.ts'
 import { inlineMarkupOf } from '../keyboard/markup.ts'
 import type { Reply } from '../replies.ts'
 import { resolve, type TextScene } from '../text/resolve.ts'

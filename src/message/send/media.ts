@@ -1,4 +1,5 @@
-import { checkCount, checkOptions } from '../checks.ts'
+import { checkOptions } from '../../checks.ts'
+import { checkCount } from '../checks.ts'
 import { bareFile, checkedFile, type FileSource } from '../files.ts'
 import type { Reply } from '../replies.ts'
 import type { TextScene } from '../text/resolve.ts'

@@ -1,4 +1,5 @@
-import { checkedUrl, checkOptions, kindOf } from '../checks.ts'
+import { checkOptions, kindOf } from '../../checks.ts'
+import { checkedUrl } from '../checks.ts'
 import { isText, type Style, type Text } from './text.ts'
 
 /** `undefined`, `null` and `false` are nothing, so that `${isNew && 'New!'}` works. */

@@ -1,6 +1,6 @@
 /// <reference lib="es2024.string" />
 import type { MessageEntity } from 'grammy/types'
-import { kindOf } from '../checks.ts'
+import { kindOf } from '../../checks.ts'
 import { translated } from '../language/translated.ts'
 import type { Translate } from '../outgoing.ts'
 import { isText, type Style, type Text, type TextWithEntities } from './text.ts'

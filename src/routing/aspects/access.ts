@@ -1,5 +1,5 @@
+import { checkOptions, type OneOrMore } from '../../checks.ts'
 import type { Text } from '../../message/index.ts'
-import { checkOptions, type OneOrMore } from '../checks.ts'
 import type { Roles } from '../data/roles.ts'
 import { type DataOf, type FilterSource, nodeOf } from '../filters/filter.ts'
 import { eitherOf } from '../filters/logic.ts'

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
+import { checkCount, checkOptions } from '../../checks.ts'
 import { type Duration, milliseconds } from '../../duration.ts'
 import type { Text } from '../../message/index.ts'
-import { checkCount, checkOptions } from '../checks.ts'
 import { turnOf } from '../context.ts'
 import { phrases } from '../phrases.ts'
 import type { Turn } from '../turn.ts'

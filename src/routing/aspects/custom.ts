@@ -1,5 +1,5 @@
+import { checkFunction, checkOptions } from '../../checks.ts'
 import { isReplies } from '../../message/index.ts'
-import { checkFunction, checkOptions } from '../checks.ts'
 import { addData, type HandlerContext, turnOf } from '../context.ts'
 import { type Ending, RouteResult, STOPPED, settle } from '../result.ts'
 import { TurnRestart } from '../turn.ts'

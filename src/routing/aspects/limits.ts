@@ -1,6 +1,6 @@
+import { checkCount, checkOptions, show } from '../../checks.ts'
 import { type Duration, milliseconds } from '../../duration.ts'
 import { isText, type Text } from '../../message/index.ts'
-import { checkCount, checkOptions, show } from '../checks.ts'
 import { turnOf } from '../context.ts'
 import { phrases } from '../phrases.ts'
 import { type Aspect, aspectOf } from './layer.ts'

@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto'
+import { checkCount, checkName, checkOptions } from '../../checks.ts'
 import type { Duration } from '../../duration.ts'
 import { send, type Text } from '../../message/index.ts'
-import { checkCount, checkName, checkOptions } from '../checks.ts'
 import { type HandlerContext, turnOf } from '../context.ts'
 import { phrases } from '../phrases.ts'
 import { STOPPED } from '../result.ts'

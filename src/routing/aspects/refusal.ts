@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
+import { checkChoice, checkName } from '../../checks.ts'
 import { type Replies, send, type Text } from '../../message/index.ts'
-import { checkChoice, checkName } from '../checks.ts'
 import { type HandlerContext, turnOf } from '../context.ts'
 import { DATA_SCOPES, type DataScope, senderIdOf } from '../data/value-ref.ts'
 import { type Ending, STOPPED } from '../result.ts'

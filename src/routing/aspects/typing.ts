@@ -1,6 +1,6 @@
 import type { Context } from 'grammy'
+import { checkOptions } from '../../checks.ts'
 import { type Duration, milliseconds } from '../../duration.ts'
-import { checkOptions } from '../checks.ts'
 import { turnOf } from '../context.ts'
 import { type Aspect, aspectOf } from './layer.ts'
 

@@ -1,6 +1,6 @@
+import { listOf } from '../../checks.ts'
 import type { Text } from '../../message/index.ts'
 import type { AnyHandler, RouteBlueprint } from '../blueprint.ts'
-import { listOf } from '../checks.ts'
 import { hostOf } from '../context.ts'
 import type { RoutingOptions } from '../options.ts'
 import { phrases } from '../phrases.ts'

@@ -1,4 +1,4 @@
-import { show } from '../checks.ts'
+import { show } from '../../checks.ts'
 
 /** Refuses a name that Telegram would refuse. */
 export function checkCommandName(name: unknown): void {

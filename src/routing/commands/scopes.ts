@@ -1,5 +1,5 @@
 import type { BotCommandScope } from 'grammy/types'
-import { checkChoice, listOf, type OneOrMore } from '../checks.ts'
+import { checkChoice, listOf, type OneOrMore } from '../../checks.ts'
 import type { MenuScope } from '../route-options.ts'
 
 /** Where a command is listed. Empty: nowhere. */

@@ -2,10 +2,9 @@ import type { ActionArgs, EventObject, MachineContext, ParameterizedObject } fro
 import type { z } from 'zod'
 import type { ReplyAction } from '../../chart/reply.ts'
 import { currentStep, duringStep } from '../../chart/step.ts'
+import { checkOptions, show } from '../../checks.ts'
 import { type Duration, milliseconds } from '../../duration.ts'
-import { checkOptions, show } from '../checks.ts'
-import { hostOf } from '../context.ts'
-import type { Turn } from '../turn.ts'
+import { type ContextHost, hostOf } from '../context.ts'
 import { type Change, TypedValue } from './value.ts'
 import { type AnyContext, type DataScope, refOf, type ValueRef } from './value-ref.ts'
 
@@ -58,17 +57,20 @@ export function createHandle<Value>(
   const typed = new TypedValue(what, schema, ttlMs)
 
   function handleOf(userId: number | undefined): StoredData<Value> {
-    async function use<Result>(ctx: AnyContext, work: (turn: Turn, ref: ValueRef) => Promise<Result>): Promise<Result> {
+    async function use<Result>(
+      ctx: AnyContext,
+      work: (host: ContextHost, ref: ValueRef) => Promise<Result>,
+    ): Promise<Result> {
       const host = hostOf(ctx)
-      const working = work(host.turn, refOf(host.turn, scope, key, userId))
+      const working = work(host, refOf(host.turn, scope, key, userId))
       host.track(working)
       return working
     }
     return {
-      get: (ctx, { lock = false } = {}) => use(ctx, (turn, ref) => typed.get(turn, ref, lock)),
-      set: (ctx, value) => use(ctx, (turn, ref) => typed.set(turn, ref, value).then(() => undefined)),
-      update: (ctx, change) => use(ctx, (turn, ref) => typed.update(turn, ref, change)),
-      delete: (ctx) => use(ctx, (turn, ref) => typed.delete(turn, ref)),
+      get: (ctx, { lock = false } = {}) => use(ctx, (host, ref) => typed.get(host, ref, lock)),
+      set: (ctx, value) => use(ctx, (host, ref) => typed.set(host, ref, value).then(() => undefined)),
+      update: (ctx, change) => use(ctx, ({ turn }, ref) => typed.update(turn, ref, change)),
+      delete: (ctx) => use(ctx, ({ turn }, ref) => typed.delete(turn, ref)),
       action: (change) =>
         // Stately's tools show an action under its function's name.
         function updateStoredData(args) {

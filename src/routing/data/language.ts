@@ -1,7 +1,7 @@
 import type { ActionArgs, EventObject, MachineContext, ParameterizedObject } from 'xstate'
 import type { ReplyAction } from '../../chart/reply.ts'
 import { currentStep } from '../../chart/step.ts'
-import { show } from '../checks.ts'
+import { show } from '../../checks.ts'
 import { hostOf, turnOf } from '../context.ts'
 import type { Turn } from '../turn.ts'
 import { type AnyContext, refOf, senderIdOf } from './value-ref.ts'

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { checkChoice, checkIds, checkName, checkOptions, checkSome } from '../checks.ts'
+import { checkChoice, checkIds, checkName, checkOptions, checkSome } from '../../checks.ts'
 import { turnOf } from '../context.ts'
 import { checkDataName, createHandle } from './handle.ts'
 import { type AnyContext, senderIdOf } from './value-ref.ts'

@@ -1,6 +1,6 @@
 import type { Context } from 'grammy'
 import type { Address } from '../../address.ts'
-import { checkIds } from '../checks.ts'
+import { checkIds } from '../../checks.ts'
 import type { Turn } from '../turn.ts'
 
 /** The context of a handler, a filter, an aspect, an error handler or a job. */

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import { z } from 'zod'
+import type { ContextHost } from '../context.ts'
 import { type Turn, TurnRestart } from '../turn.ts'
 import { inOrder, type ValueRef } from './value-ref.ts'
 
@@ -9,10 +10,10 @@ export type Change<Value> = (value: Value) => Value | void
 
 /** What each turn has read without a lock. */
 const unlockedReads = new WeakMap<Turn, Map<string, unknown>>()
-/** Updates whose turn is running again because it wrote over a stale read. This time it reads with the lock. */
-const retrying = new Set<string>()
 
-const retryKey = (turn: Turn, ref: ValueRef): string => `${turn.update?.update_id} ${ref.key}`
+/** Every run of one turn has the same key. */
+const retryKey = ({ address, update }: Turn, ref: ValueRef): string =>
+  `${address?.chatId} ${update?.update_id} ${ref.key}`
 
 /** Reads and writes stored values through a schema. */
 export class TypedValue<Value> {
@@ -36,9 +37,9 @@ export class TypedValue<Value> {
     this.#blank = blanks[0]
   }
 
-  get(turn: Turn, ref: ValueRef, lock: boolean): Promise<Value> {
+  get({ turn, plan }: ContextHost, ref: ValueRef, lock: boolean): Promise<Value> {
     return inOrder(turn, async () => {
-      const locking = retrying.delete(retryKey(turn, ref)) || lock
+      const locking = plan?.staleReads.delete(retryKey(turn, ref)) || lock
       const raw = await ref.read(locking)
       if (ref.shared) {
         const seen = unlockedReads.get(turn) ?? new Map()
@@ -58,12 +59,12 @@ export class TypedValue<Value> {
     })
   }
 
-  set(turn: Turn, ref: ValueRef, value: Value): Promise<Value> {
+  set({ turn, plan }: ContextHost, ref: ValueRef, value: Value): Promise<Value> {
     return inOrder(turn, async () => {
       const raw = await ref.read(true)
       const seen = unlockedReads.get(turn)
       if (seen?.has(ref.key) && !isDeepStrictEqual(seen.get(ref.key), raw)) {
-        retrying.add(retryKey(turn, ref))
+        plan?.staleReads.add(retryKey(turn, ref))
         throw new TurnRestart(`Another chat changed the ${this.#what} between get() and set().`)
       }
       return this.#write(turn, ref, value)

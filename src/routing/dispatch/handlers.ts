@@ -1,6 +1,6 @@
 import type { CommandEvent } from '../../chart/events.ts'
+import { checkChoice } from '../../checks.ts'
 import type { AnyHandler } from '../blueprint.ts'
-import { checkChoice } from '../checks.ts'
 import { partsOf, Rejection } from '../filters/node.ts'
 import { phrases } from '../phrases.ts'
 import type { Route } from '../plan/model.ts'

@@ -1,7 +1,7 @@
 import type { CallbackQuery } from 'grammy/types'
 import { z } from 'zod'
 import type { ButtonEvent } from '../../chart/events.ts'
-import { checkName, checkSome, listOf, type OneOrMore, show } from '../checks.ts'
+import { checkName, checkSome, listOf, type OneOrMore, show } from '../../checks.ts'
 import type { HandlerContext } from '../context.ts'
 import { type Filter, filterOf } from './filter.ts'
 import { BUTTON_UPDATES, callbackKey } from './keys.ts'

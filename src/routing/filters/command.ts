@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import type { CommandEvent } from '../../chart/events.ts'
-import { checkCount, checkName, checkOptions, checkSome, listOf, type OneOrMore, show } from '../checks.ts'
+import { checkCount, checkName, checkOptions, checkSome, listOf, type OneOrMore, show } from '../../checks.ts'
 import { accepts, argumentReader, wordsOf } from '../commands/arguments.ts'
 import { checkCommandName } from '../commands/names.ts'
 import type { HandlerContext } from '../context.ts'

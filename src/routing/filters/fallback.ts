@@ -1,5 +1,5 @@
 import type { IncomingEvent } from '../../chart/events.ts'
-import { checkChoice, checkSome, listOf, type OneOrMore } from '../checks.ts'
+import { checkChoice, checkSome, listOf, type OneOrMore } from '../../checks.ts'
 import { BUTTON_UPDATES, MESSAGE_UPDATES } from './keys.ts'
 import { type FilterNode, leaf } from './node.ts'
 

@@ -1,6 +1,6 @@
 import type { Context, FilterQuery, Filter as Queried } from 'grammy'
 import { currentStep } from '../../chart/step.ts'
-import { listOf, show } from '../checks.ts'
+import { listOf, show } from '../../checks.ts'
 import { type ContextHost, createContext, type HandlerContext } from '../context.ts'
 import type { Turn } from '../turn.ts'
 import { allOf, eitherOf, oppositeOf } from './logic.ts'

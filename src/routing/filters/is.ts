@@ -1,7 +1,7 @@
 import type { Context, FilterQuery, Filter as Queried } from 'grammy'
 import type { z } from 'zod'
 import { CONTENT_KINDS, type IncomingEvent } from '../../chart/events.ts'
-import { checkFunction, checkName, checkSome, listOf, type OneOrMore } from '../checks.ts'
+import { checkFunction, checkName, checkSome, listOf, type OneOrMore } from '../../checks.ts'
 import type { HandlerContext } from '../context.ts'
 import { type ButtonData, buttonNodes, callback, type WithButton } from './callback.ts'
 import { command, deepLink } from './command.ts'

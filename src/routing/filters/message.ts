@@ -1,6 +1,6 @@
 import type { Message, MessageEntity } from 'grammy/types'
+import { checkChoice, checkName, checkSome, listOf, type OneOrMore, show } from '../../checks.ts'
 import { isText, plainText, type Text } from '../../message/index.ts'
-import { checkChoice, checkName, checkSome, listOf, type OneOrMore, show } from '../checks.ts'
 import { findHost, type HandlerContext } from '../context.ts'
 import { MEDIA_KINDS, type MediaKind, mediaKindOf } from '../media.ts'
 import { type Filter, filterOf } from './filter.ts'

@@ -1,5 +1,14 @@
 import type { Chat, ChatAdministratorRights, ChatMember } from 'grammy/types'
-import { checkChoice, checkIds, checkName, checkOptions, checkSome, listOf, type OneOrMore, show } from '../checks.ts'
+import {
+  checkChoice,
+  checkIds,
+  checkName,
+  checkOptions,
+  checkSome,
+  listOf,
+  type OneOrMore,
+  show,
+} from '../../checks.ts'
 import type { HandlerContext } from '../context.ts'
 import type { Roles } from '../data/roles.ts'
 import { actingChatOf, isByBusinessOwner, outgoingIn, personOf, senderOf } from '../sender.ts'

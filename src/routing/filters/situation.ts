@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto'
 import { type AnyStateMachine, matchesState, type StateValue, type StateValueFrom } from 'xstate'
-import { checkChoice, checkName, checkOptions, listOf, type OneOrMore, show } from '../checks.ts'
+import { checkChoice, checkName, checkOptions, listOf, type OneOrMore, show } from '../../checks.ts'
+import { originOf } from '../blueprint.ts'
 import { senderOf } from '../sender.ts'
 import { type Filter, filterOf } from './filter.ts'
 import { leaf } from './node.ts'
+import { serialOf } from './sources.ts'
 
 function checkState(machine: AnyStateMachine, state: StateValue): void {
   const check = (node: AnyStateMachine['root'], value: StateValue | undefined): void => {
@@ -56,7 +58,16 @@ interface ChanceOptions {
   readonly seed?: string
 }
 
-let draws = 0
+/** For each event, the filters without a seed that have drawn for it, by where they are written. */
+const drawn = new WeakMap<object, Map<string, object[]>>()
+
+/** Depends on no other bot in the process. Filters that a loop made count in the order in which they draw. */
+function ownSeed(filter: object, location: string, event: object): string {
+  const byLocation = drawn.get(event) ?? new Map<string, object[]>()
+  const filters = byLocation.get(location) ?? []
+  if (!filters.includes(filter)) drawn.set(event, byLocation.set(location, [...filters, filter]))
+  return `${location}#${byLocation.get(location)?.indexOf(filter)}`
+}
 
 /** Matches with this probability. The draw is a hash, so a turn that runs again, or is explained, decides the same. */
 export function chance(probability: number, options: ChanceOptions = {}): Filter {
@@ -64,14 +75,19 @@ export function chance(probability: number, options: ChanceOptions = {}): Filter
   if (!(typeof probability === 'number' && probability >= 0 && probability <= 1)) {
     throw new RangeError(`The probability is ${show(probability)}. Give a number from 0 to 1.`)
   }
-  const { per = 'update', seed = per === 'update' ? `#${++draws}` : '' } = options
+  const { per = 'update', seed = per === 'update' ? undefined : '' } = options
   checkChoice('The option "per"', per, ['update', 'user', 'chat'])
+  const origin = originOf(chance)
+  // The file's name, line and column. Its folder may differ between workers.
+  const location = /[^/\\]*$/.exec(origin.stack?.split('\n')[1] ?? '')?.[0] ?? ''
   const description = `chance of ${probability} per ${per}`
+  const identity = `${description} ${seed ?? `#${serialOf(origin)}`}`
   return filterOf(
-    leaf({ description, identity: `${description} ${seed}`, audience: per !== 'update' }, (ctx) => {
+    leaf({ description, identity, audience: per !== 'update' }, (ctx) => {
       const id = per === 'update' ? ctx.update.update_id : per === 'user' ? senderOf(ctx)?.id : ctx.chat?.id
       if (id === undefined) return `there is no ${per}`
-      const draw = createHash('sha256').update(`${seed}:${id}`).digest().readUInt32BE() / 2 ** 32
+      const salt = seed ?? ownSeed(origin, location, ctx.event ?? ctx.update)
+      const draw = createHash('sha256').update(`${salt}:${id}`).digest().readUInt32BE() / 2 ** 32
       return draw < probability || 'the draw went the other way'
     }),
   )

@@ -1,5 +1,5 @@
 import { type FilterQuery, matchFilter } from 'grammy'
-import { checkSome, show } from '../checks.ts'
+import { checkSome, show } from '../../checks.ts'
 import type { HandlerContext } from '../context.ts'
 import { andThen, type FilterNode, leaf } from './node.ts'
 

@@ -1,4 +1,4 @@
-import { show } from '../checks.ts'
+import { show } from '../../checks.ts'
 import { type Folding, foldPiece } from './fold.ts'
 
 type NamesIn<Template> = Template extends `${string}{${infer Name}}${infer Rest}` ? Name | NamesIn<Rest> : never

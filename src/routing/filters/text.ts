@@ -1,6 +1,15 @@
 import { distance as editDistance } from 'fastest-levenshtein'
 import type { Chat, Message } from 'grammy/types'
-import { checkChoice, checkCount, checkName, checkOptions, checkSome, listOf, type OneOrMore, show } from '../checks.ts'
+import {
+  checkChoice,
+  checkCount,
+  checkName,
+  checkOptions,
+  checkSome,
+  listOf,
+  type OneOrMore,
+  show,
+} from '../../checks.ts'
 import type { HandlerContext } from '../context.ts'
 import { type Filter, filterOf } from './filter.ts'
 import { type Folding, fold, hasWord } from './fold.ts'

@@ -1,10 +1,10 @@
-import { placeOf } from '../blueprint.ts'
+import { locationOf } from '../blueprint.ts'
 import { identityOf, partsOf } from '../filters/node.ts'
 import type { RoutingOptions } from '../options.ts'
 import type { Route } from './model.ts'
 
 export const nameOf = ({ label, groups, builtIn, origin }: Route): string =>
-  `${builtIn ? 'the built-in ' : ''}"${label}"${groups.length > 0 ? ` in group "${groups.at(-1)}"` : ''}${placeOf(origin)}`
+  `${builtIn ? 'the built-in ' : ''}"${label}"${groups.length > 0 ? ` in group "${groups.at(-1)}"` : ''}${locationOf(origin)}`
 
 function subjectOf(key: string): string {
   if (key.startsWith('command.')) return `/${key.slice('command.'.length)}`

@@ -1,6 +1,6 @@
 import type { AnyStateMachine } from 'xstate'
 import { isMachine } from '../../chart/structure.ts'
-import { type GroupBlueprint, type Origin, placeOf, type RouteBlueprint } from '../blueprint.ts'
+import { type GroupBlueprint, locationOf, type Origin, type RouteBlueprint } from '../blueprint.ts'
 import { EVERYWHERE, type Scopes } from '../commands/scopes.ts'
 import type { HandlerContext } from '../context.ts'
 import { allOf } from '../filters/logic.ts'
@@ -19,7 +19,7 @@ export interface Surroundings {
   readonly menu: Scopes
 }
 
-export const topLevel = (level: Level): Surroundings => ({
+export const surroundingsOf = (level: Level): Surroundings => ({
   level,
   blueprints: [],
   filters: [],
@@ -66,11 +66,11 @@ function registerFlow(flows: Map<string, Registered>, flow: Registered): void {
   const { id } = flow.machine
   if (id === '(machine)' || id.trim() === '') {
     throw new Error(
-      `The flow${placeOf(flow.origin)} has no id, which its conversations are stored under. Give it one: createMachine({ id: 'checkout', ... }).`,
+      `The flow${locationOf(flow.origin)} has no id, which its conversations are stored under. Give it one: createMachine({ id: 'checkout', ... }).`,
     )
   }
   const known = flows.get(id)
-  const sides = known && `the one${placeOf(known.origin)} and the one${placeOf(flow.origin)}`
+  const sides = known && `the one${locationOf(known.origin)} and the one${locationOf(flow.origin)}`
   if (known && known.machine !== flow.machine) {
     throw new Error(`Two different flows have the id "${id}": ${sides}. Give each its own id, or use one machine.`)
   }
@@ -98,12 +98,12 @@ export function flatten(root: GroupBlueprint, top: Surroundings, levels: Levels)
 
   function enter(group: GroupBlueprint, around: Surroundings): void {
     if (around.blueprints.includes(group))
-      throw new Error(`The router${placeOf(group.origin)} is mounted inside itself.`)
+      throw new Error(`The router${locationOf(group.origin)} is mounted inside itself.`)
     const { name, when, priority = around.priority, category = around.category, menu = around.menu } = group
     const namesake = name === undefined ? undefined : groups.get(name)
     if (namesake && namesake !== group) {
       throw new Error(
-        `Two groups are named "${name}": the one${placeOf(namesake.origin)} and the one${placeOf(group.origin)}. Rename one.`,
+        `Two groups are named "${name}": the one${locationOf(namesake.origin)} and the one${locationOf(group.origin)}. Rename one.`,
       )
     }
     if (name !== undefined) groups.set(name, group)

@@ -1,5 +1,5 @@
 import type { Layer } from '../aspects/layer.ts'
-import { type Catcher, placeOf, type Settings } from '../blueprint.ts'
+import { type Catcher, locationOf, type Settings } from '../blueprint.ts'
 import type { KeyedLayer, Level } from './model.ts'
 
 function depthOf({ type }: Catcher): number {
@@ -13,7 +13,7 @@ function sortedCatchers(catchers: readonly Catcher[]): Catcher[] {
     const first = catchers.find(({ type }) => type === catcher.type)
     if (first && first !== catcher) {
       throw new Error(
-        `Two error handlers of one router are for ${catcher.type?.name ?? 'every error'}: the one${placeOf(first.origin)} and the one${placeOf(catcher.origin)}. Remove one.`,
+        `Two error handlers of one router are for ${catcher.type?.name ?? 'every error'}: the one${locationOf(first.origin)} and the one${locationOf(catcher.origin)}. Remove one.`,
       )
     }
   }

@@ -3,7 +3,7 @@ import { type BuiltInNames, builtInNames, builtInRoutes } from '../commands/buil
 import { type Listing, listingsOf } from '../commands/listing.ts'
 import type { RoutingOptions } from '../options.ts'
 import { checkConflicts } from './conflicts.ts'
-import { flatten, routeIn, topLevel } from './flatten.ts'
+import { flatten, routeIn, surroundingsOf } from './flatten.ts'
 import { Levels } from './levels.ts'
 import type { Flow, Level, Route } from './model.ts'
 import { RouteTable, ranked } from './table.ts'
@@ -21,6 +21,8 @@ export interface Plan {
   readonly listings: readonly Listing[]
   readonly layerKinds: readonly string[]
   readonly blueprints: readonly GroupBlueprint[]
+  /** The stored values that a turn runs again for, having written over a stale read. It then reads with the lock. */
+  readonly staleReads: Set<string>
 }
 
 export function planOf(blueprint: GroupBlueprint, options: RoutingOptions): Plan {
@@ -28,7 +30,7 @@ export function planOf(blueprint: GroupBlueprint, options: RoutingOptions): Plan
   const bot = levels.make('the bot', blueprint, undefined)
   const layers = [...bot.layers]
   const root = { ...bot, layers }
-  const top = topLevel(root)
+  const top = surroundingsOf(root)
   const { routes: own, flows, groups, blueprints } = flatten(blueprint, top, levels)
   layers.unshift(...levels.interceptors)
 
@@ -50,5 +52,6 @@ export function planOf(blueprint: GroupBlueprint, options: RoutingOptions): Plan
     listings,
     layerKinds: levels.kinds,
     blueprints,
+    staleReads: new Set(),
   }
 }

@@ -2,6 +2,7 @@ import {
   type AnyActorLogic,
   type AnyActorRef,
   type AnyEventObject,
+  type AnyMachineSnapshot,
   type AnyStateMachine,
   type AnyStateNode,
   type AnyTransitionDefinition,
@@ -193,6 +194,9 @@ export function listenerCount(actor: AnyActorRef): number {
 
 /** In the order in which XState tries their eventless transitions, which is that in which they were entered. */
 export const activeStates = (actor: AnyActorRef): readonly AnyStateNode[] => actor.getSnapshot()._nodes ?? []
+
+/** The same of a machine's snapshot. */
+export const statesOfSnapshot = (snapshot: AnyMachineSnapshot): AnyStateNode[] => snapshot._nodes
 
 export function setActiveStates(actor: AnyActorRef, states: readonly AnyStateNode[]): void {
   actor.getSnapshot()._nodes = states

@@ -1,5 +1,6 @@
 import type { AnyMachineSnapshot, AnyStateMachine, AnyStateNode, AnyTransitionDefinition } from 'xstate'
-import { childLogicsOf, isMachine, logicAt, transitionsOf } from '../../chart/structure.ts'
+import { childLogicsOf, isMachine, machinesIn, statesIn, transitionsOf } from '../../chart/structure.ts'
+import { statesOfSnapshot } from '../../runtime/actor/internals.ts'
 import { isMachineSnapshot } from '../../runtime/actor/logic.ts'
 
 export type Part = AnyStateNode | AnyTransitionDefinition
@@ -7,9 +8,6 @@ export type Part = AnyStateNode | AnyTransitionDefinition
 export const isState = (part: Part): part is AnyStateNode => !('eventType' in part)
 
 export const childStates = (state: AnyStateNode): AnyStateNode[] => Object.values(state.states)
-
-/** The state and all below it, parents first. */
-export const statesBelow = (state: AnyStateNode): AnyStateNode[] => [state, ...childStates(state).flatMap(statesBelow)]
 
 /** The state and all above it, innermost first. */
 export const statesAbove = (state: AnyStateNode): AnyStateNode[] =>
@@ -36,33 +34,31 @@ export function snapshotsIn(snapshot: AnyMachineSnapshot): AnyMachineSnapshot[] 
 }
 
 export const activeIn = (snapshot: AnyMachineSnapshot): AnyStateNode[] =>
-  snapshotsIn(snapshot).flatMap(({ _nodes }) => _nodes)
+  snapshotsIn(snapshot).flatMap(statesOfSnapshot)
 
 /** The state that best says where a conversation is: the deepest of its innermost machine. */
 export function innermostOf(snapshot: AnyMachineSnapshot): AnyStateNode {
-  const { _nodes: states } = snapshotsIn(snapshot).at(-1) as AnyMachineSnapshot
+  const states = statesOfSnapshot(snapshotsIn(snapshot).at(-1) as AnyMachineSnapshot)
   return states.reduce((deepest, state) => (state.path.length > deepest.path.length ? state : deepest))
 }
 
 /** All the machines, states and transitions of a flow. A part has the same number in every copy of the flow. */
 export class Catalog {
-  readonly machines: AnyStateMachine[] = []
+  readonly machines: readonly AnyStateMachine[]
   readonly parts: readonly Part[]
   readonly #numbers: ReadonlyMap<Part, number>
 
   constructor(flow: AnyStateMachine) {
-    this.#add(flow)
-    this.parts = this.machines
-      .flatMap(({ root }) => statesBelow(root))
-      .flatMap((state) => [
-        ...(state.parent && state.type !== 'history' ? [state] : []),
-        ...transitionsOf(state).filter(({ meta }) => !meta?.mirror),
-      ])
+    this.machines = machinesIn(flow)
+    this.parts = this.states.flatMap((state) => [
+      ...(state.parent && state.type !== 'history' ? [state] : []),
+      ...transitionsOf(state).filter(({ meta }) => !meta?.mirror),
+    ])
     this.#numbers = new Map(this.parts.map((part, number) => [part, number]))
   }
 
   get states(): AnyStateNode[] {
-    return this.machines.flatMap(({ root }) => statesBelow(root))
+    return this.machines.flatMap(({ root }) => statesIn(root))
   }
 
   numbersOf(parts: readonly Part[]): number[] {
@@ -77,16 +73,6 @@ export class Catalog {
     ])
     return this.numbersOf([...transitions, ...passed, ...(snapshot ? activeIn(snapshot) : [])])
   }
-
-  #add(machine: AnyStateMachine): void {
-    if (this.machines.includes(machine)) return
-    this.machines.push(machine)
-    const invoked = statesBelow(machine.root).flatMap(({ invoke }) => invoke.map(({ src }) => String(src)))
-    for (const src of [...invoked, ...Object.keys(machine.implementations.actors)]) {
-      const logic = logicAt(machine, src)
-      if (isMachine(logic)) this.#add(logic)
-    }
-  }
 }
 
 const catalogs = new WeakMap<AnyStateMachine, Catalog>()
@@ -99,8 +85,6 @@ export function catalogOf(flow: AnyStateMachine): Catalog {
 
 /** The names by which a test can replace the tasks of these flows. */
 export function taskNamesIn(flows: Iterable<AnyStateMachine>): string[] {
-  const logics = [...flows]
-    .flatMap((flow) => catalogOf(flow).machines)
-    .flatMap((machine) => [...childLogicsOf(machine)])
+  const logics = [...flows].flatMap((flow) => machinesIn(flow)).flatMap((machine) => [...childLogicsOf(machine)])
   return [...new Set(logics.flatMap(([name, logic]) => (isMachine(logic) ? [] : name)))]
 }

@@ -1,6 +1,6 @@
 import type { AnyStateMachine, AnyStateNode, AnyTransitionDefinition } from 'xstate'
-import { transitionsOf } from '../../chart/structure.ts'
-import { childStates, enteredWith, type Part, statesAbove, statesBelow } from './catalog.ts'
+import { statesIn, transitionsOf } from '../../chart/structure.ts'
+import { childStates, enteredWith, type Part, statesAbove } from './catalog.ts'
 
 /** Whether an earlier transition of its state takes the same event with no guard. */
 export function isShadowed(transition: AnyTransitionDefinition): boolean {
@@ -38,7 +38,7 @@ export function statesReachedFrom(first: readonly AnyStateNode[]): Set<AnyStateN
 /** The states and transitions that the chart itself rules out, whatever the guards and the input. */
 export function ruledOut(machine: AnyStateMachine): Part[] {
   const reached = statesReachedFrom(enteredWith(machine.root))
-  return statesBelow(machine.root)
+  return statesIn(machine.root)
     .filter(({ type }) => type !== 'history')
     .flatMap((state) =>
       reached.has(state) ? transitionsOf(state).filter(isShadowed) : [state, ...transitionsOf(state)],

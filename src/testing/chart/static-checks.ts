@@ -4,13 +4,13 @@ import { INTERNALS } from '../../bot/internals.ts'
 import { flowSettingsOf } from '../../chart/flow.ts'
 import { actionsOf, missingIn, resolve } from '../../chart/implementations.ts'
 import { REPLIES } from '../../chart/reply.ts'
-import { logicAt, transitionsOf } from '../../chart/structure.ts'
+import { logicAt, statesIn, transitionsOf } from '../../chart/structure.ts'
+import { checkOptions } from '../../checks.ts'
 import { buttonNamesOf, describeReplies, type Replies } from '../../message/index.ts'
 import type { CompiledRoutes } from '../../routing/index.ts'
 import { isPromiseLogic, runsAsTask } from '../../runtime/actor/logic.ts'
-import { checkKeys } from '../emulator/checks.ts'
 import { type Allowance, type Check, isAllowed } from './allowances.ts'
-import { catalogOf, descriptorsOf, isState, statesAbove, statesBelow, takes } from './catalog.ts'
+import { catalogOf, descriptorsOf, isState, statesAbove, takes } from './catalog.ts'
 import { nameOf, stateOf } from './names.ts'
 import { ruledOut, statesReachedFrom } from './reach.ts'
 
@@ -87,7 +87,7 @@ function noWayOut(flow: AnyStateMachine, routes: CompiledRoutes, skipped: readon
       ? state.parent === flow.root || (flow.root.type === 'parallel' && state.parent?.parent === flow.root)
       : state.type === 'atomic' && !keepsCancel(state)
   const why = routes.builtIns.cancel.length === 0 ? 'the bot has no /cancel' : 'the flow takes /cancel without ending'
-  return statesBelow(flow.root)
+  return statesIn(flow.root)
     .filter((state) => state.type === 'atomic' && !skipped.includes(state))
     .filter((state) => ![...statesReachedFrom(statesAbove(state))].some(isExit))
     .map((state) => [
@@ -102,7 +102,7 @@ export function findingsIn(flow: AnyStateMachine, routes: CompiledRoutes, allow?
   const found = [
     ...machines.flatMap(unreachable),
     // A child machine may rest in a state until its parent stops it.
-    ...statesBelow(flow.root).flatMap(deadEnd),
+    ...statesIn(flow.root).flatMap(deadEnd),
     ...states.flatMap((state) => unhandledButtons(state, states, routes)),
     ...states.flatMap(tasksWithoutErrorPath),
     ...states.flatMap(missingImplementations),
@@ -125,7 +125,7 @@ export function checkBot<Services>(
   bot: Bot<Services>,
   options: { readonly allow?: readonly Allowance[] } = {},
 ): Finding[] {
-  checkKeys('checkBot()', options, ['allow'])
+  checkOptions('checkBot()', options, ['allow'])
   const routes = bot[INTERNALS].routes()
   return [...routes.flows.values()].flatMap((flow) => findingsIn(flow, routes, options.allow))
 }

@@ -1,26 +1,12 @@
-import { inspect } from 'node:util'
 import { durationText } from '../chart/names.ts'
+import { literal, testBlock } from '../source.ts'
 import type { ChatKind } from './participants.ts'
-import { type Attachment, type DialogueStep, EDITED_TEXT, messageOf, REACTION } from './step.ts'
+import { type Attachment, type DialogueStep, EDITED_TEXT, REACTION } from './step.ts'
 
 const NAMES = ['alice', 'bob', 'carol', 'dave', 'erin', 'frank', 'grace', 'heidi']
 const ACTS = { pays: '', blocks: '', edits: `'${EDITED_TEXT}'`, votes: '0', reacts: `'${REACTION}'` }
 
 const nameOf = (person = 0): string => NAMES[person] ?? `user${person + 1}`
-
-function literal(value: unknown): string {
-  if (value instanceof Error) return `new Error(${literal(messageOf(value))})`
-  if (value instanceof Date) return `new Date('${value.toISOString()}')`
-  if (typeof value === 'string' && /^(.)\1{20,}$/s.test(value)) return `${literal(value[0])}.repeat(${value.length})`
-  if (Array.isArray(value)) return `[${value.map(literal).join(', ')}]`
-  if (value instanceof Set || value instanceof Map) return `new ${value.constructor.name}(${literal([...value])})`
-  if (typeof value !== 'object' || value === null)
-    return inspect(value, { maxStringLength: null, breakLength: Number.POSITIVE_INFINITY })
-  const fields = Object.entries(value).map(
-    ([key, it]) => `${/^[a-z_]\w*$/i.test(key) ? key : literal(key)}: ${literal(it)}`,
-  )
-  return fields.length > 0 ? `{ ${fields.join(', ')} }` : '{}'
-}
 
 function sending({ sends: kind, with: options }: Attachment): string {
   const given = options ? literal(options) : ''
@@ -94,5 +80,5 @@ export function asTest(title: string, { place, steps, tasks }: Recording, assert
     ]),
     check,
   ]
-  return [`test(${literal(title)}, async () => {`, ...body.map((line) => `  ${line}`), '})'].join('\n')
+  return testBlock(title, body)
 }

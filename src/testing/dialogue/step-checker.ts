@@ -1,4 +1,5 @@
 import type { ConversationReport, ProblemKind } from '../../observe/reports.ts'
+import { statesOfSnapshot } from '../../runtime/actor/internals.ts'
 import { type Allowance, type Check, isAllowed } from '../chart/allowances.ts'
 import { activeIn, innermostOf, snapshotsIn } from '../chart/catalog.ts'
 import type { EmulatedChat, EmulatorCall } from '../emulator/index.ts'
@@ -142,9 +143,9 @@ export class StepChecker {
       const why = failure?.error === undefined ? 'gave false.' : `threw: ${messageOf(failure.error)}`
       if (failure) this.complain('assertion', states, `${what} ${why}`, failure.error)
     }
-    for (const { _nodes: active, context } of snapshotsIn(report.snapshot)) {
-      for (const { id } of active.filter(({ id }) => Object.hasOwn(byState, id)))
-        await run(`The assertion of the state "${id}"`, byState[id] as Assertion, context)
+    for (const snapshot of snapshotsIn(report.snapshot)) {
+      for (const { id } of statesOfSnapshot(snapshot).filter(({ id }) => Object.hasOwn(byState, id)))
+        await run(`The assertion of the state "${id}"`, byState[id] as Assertion, snapshot.context)
     }
     for (const [name, invariant] of Object.entries(invariants))
       await run(`The invariant "${name}"`, invariant, report.snapshot.context)

@@ -1,4 +1,4 @@
-import { checkKeys } from './checks.ts'
+import { checkOptions } from '../../checks.ts'
 import type { Emulator } from './contract.ts'
 import type { EmulatorOptions } from './options.ts'
 import { createBusiness } from './people/business.ts'
@@ -30,7 +30,7 @@ export function createEmulator(options: EmulatorOptions = {}): Emulator {
     botInfo: world.settings.me,
     fetch: service.inProcess.fetch,
     async listen(where = {}) {
-      checkKeys('listen()', where, ['port'])
+      checkOptions('listen()', where, ['port'])
       return service.listen(where.port ?? 0)
     },
     close: () => service.close(),

@@ -1,6 +1,7 @@
 import type { UserFromGetMe } from 'grammy/types'
+import { checkOptions } from '../../checks.ts'
 import { milliseconds } from '../../duration.ts'
-import { checkChoice, checkInteger, checkKeys } from './checks.ts'
+import { checkChoice, checkInteger } from './checks.ts'
 import type { EmulatorAssumptions, EmulatorOptions, RateLimit } from './options.ts'
 
 export const MAX_UPDATE_ID = 1_999_999_999
@@ -30,7 +31,7 @@ export function isWellFormedToken(token: string): boolean {
 }
 
 export function resolveSettings(options: EmulatorOptions): Settings {
-  checkKeys('createEmulator()', options, ['token', 'clock', 'bot', 'history', 'firstUpdateId', 'seed', 'assume'])
+  checkOptions('createEmulator()', options, ['token', 'clock', 'bot', 'history', 'firstUpdateId', 'seed', 'assume'])
   checkInteger('firstUpdateId', options.firstUpdateId, 1, MAX_UPDATE_ID)
   checkInteger('seed', options.seed, 0)
   const { token = DEFAULT_TOKEN, history = true, bot = {} } = options
@@ -41,7 +42,7 @@ export function resolveSettings(options: EmulatorOptions): Settings {
 }
 
 function describeBot(token: string, bot: NonNullable<EmulatorOptions['bot']>): UserFromGetMe {
-  checkKeys("The emulator's bot", bot, ['username', 'firstName', 'privacyMode', 'topics'])
+  checkOptions("The emulator's bot", bot, ['username', 'firstName', 'privacyMode', 'topics'])
   const { username = 'test_bot', firstName = 'Bot', privacyMode = false, topics = false } = bot
   if (!/^\w{3,32}$/.test(username)) {
     throw new TypeError(`bot.username is '${username}'. Give 3 to 32 letters, digits or underscores, with no @.`)
@@ -89,7 +90,7 @@ function resolveAssumptions(given: EmulatorAssumptions): Assumptions {
     overallRate: rate('overallRate', given.overallRate),
     floodWaitCovers: given.floodWaitCovers ?? 'chat',
   }
-  checkKeys('assume', given, Object.keys(resolved))
+  checkOptions('assume', given, Object.keys(resolved))
   checkChoice('assume.malformedTokenStatus', given.malformedTokenStatus, [401, 404])
   checkChoice('assume.floodWaitCovers', given.floodWaitCovers, ['chat', 'bot'])
   return resolved

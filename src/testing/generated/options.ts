@@ -1,12 +1,13 @@
 import type { AnyStateMachine } from 'xstate'
 import type { Bot } from '../../bot/bot.ts'
 import { INTERNALS } from '../../bot/internals.ts'
+import { checkOptions } from '../../checks.ts'
 import type { CompiledRoutes } from '../../routing/index.ts'
 import { type Allowance, PLAYED_CHECKS, STATIC_CHECKS } from '../chart/allowances.ts'
 import { catalogOf, taskNamesIn } from '../chart/catalog.ts'
 import type { PlayerSetup } from '../dialogue/player.ts'
 import type { Assertion } from '../dialogue/step-checker.ts'
-import { checkChoice, checkInteger, checkKeys } from '../emulator/checks.ts'
+import { checkChoice, checkInteger } from '../emulator/checks.ts'
 import type { EmulatorOptions } from '../emulator/index.ts'
 import type { Sample } from '../model/samples.ts'
 import type { TaskScript } from '../model/task-results.ts'
@@ -71,8 +72,8 @@ export function subjectOf<Services>(
       `${caller} takes a bot, or a function that gives one. To test a flow alone, register it on a new bot.`,
     )
   const routes = bot[INTERNALS].routes()
-  checkKeys(caller, options, [...KEYS, ...moreKeys])
-  checkOptions(options, [...routes.flows.values()])
+  checkOptions(caller, options, [...KEYS, ...moreKeys])
+  checkValues(options, [...routes.flows.values()])
   const { services, now, emulator, flows = [...routes.flows.keys()] } = options
   return {
     ...{ bot, routes, options, makeBot },
@@ -81,7 +82,7 @@ export function subjectOf<Services>(
   }
 }
 
-function checkOptions(options: GeneratedTestOptions, flows: readonly AnyStateMachine[]): void {
+function checkValues(options: GeneratedTestOptions, flows: readonly AnyStateMachine[]): void {
   const { samples = {}, states = {}, starts = {}, allow = [], limits = {}, coverage = 0 } = options
   const tasks = options.tasks === 'run' ? {} : (options.tasks ?? {})
   const all = flows.flatMap((flow) => catalogOf(flow).states)
@@ -111,7 +112,7 @@ function checkOptions(options: GeneratedTestOptions, flows: readonly AnyStateMac
   }
   for (const [name, list] of [...Object.entries(samples), ...Object.entries(starts)])
     if (!Array.isArray(list)) throw new TypeError(`The samples or starts of "${name}" are no list. Put them in [].`)
-  checkKeys('The option "limits"', limits, ['steps', 'buttons'])
+  checkOptions('The option "limits"', limits, ['steps', 'buttons'])
   for (const [name, limit] of Object.entries(limits)) checkInteger(`The option "limits.${name}"`, limit, 1)
   if (!(coverage >= 0 && coverage <= 100))
     throw new RangeError(`The option "coverage" is ${coverage}. Give a percentage from 0 to 100.`)

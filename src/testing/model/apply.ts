@@ -6,6 +6,7 @@ import { flowSettingsOf } from '../../chart/flow.ts'
 import { messageOf, toEvent } from '../../chart/to-event.ts'
 import { kindOf, senderOf } from '../../intake/locate.ts'
 import type { OutgoingCall } from '../../message/outgoing.ts'
+import { parentOf } from '../../runtime/actor/internals.ts'
 import { TASK_NEWS } from '../../runtime/actor/system.ts'
 import { ALBUM_QUIET_MS } from '../../runtime/entries/albums.ts'
 import type { DialogueStep } from '../dialogue/step.ts'
@@ -142,7 +143,7 @@ function tellOfTask(simulation: Simulation, step: Extract<DialogueStep, { task: 
   const { actor, id, run } = task
   if ('progress' in step) {
     around.runs = { ...around.runs, [id]: { ...run, hasReported: true } }
-    simulation.deliver([actor._parent as AnyActorRef], { type: 'progress', task: step.task, value: step.progress })
+    simulation.deliver([parentOf(actor) as AnyActorRef], { type: 'progress', task: step.task, value: step.progress })
     return
   }
   if ('error' in step) for (const ms of step.retryDelays ?? []) wait(simulation, ms, outside)

@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer'
 import type { Message } from 'grammy/types'
 import type { EmulatedPerson } from '../../../testing/emulator/index.ts'
+import { Code, literal } from '../../../testing/source.ts'
 import { type Action, MAX_FILE_BYTES } from '../commands.ts'
-import { Code, literal } from './literal.ts'
 
 const PHOTO_TYPES = ['image/jpeg', 'image/png', 'image/webp']
 /** A saved test holds a text file of up to this size. For any other, it sends the emulator's placeholder. */

@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { basename, parse, relative, resolve } from 'node:path'
+import { literal, testBlock } from '../../../testing/source.ts'
 import { durationLabel } from '../../chart/labels.ts'
 import type { AuthorAction, HistoryEntry } from './history.ts'
-import { Code, literal } from './literal.ts'
 import { GROUP, type Player } from './people.ts'
 
 export interface Dialogue {
@@ -88,15 +88,14 @@ export function testSource(dialogue: Dialogue, timed: boolean): string {
     if (timed && gap > 0) body.push(`await telegram.clock.advance('${durationLabel(gap)}')`)
     check(next.replies)
   }
-  const now = new Code(`new Date('${new Date((steps[0] ?? end).at).toISOString()}')`)
+  const now = new Date((steps[0] ?? end).at)
   const lines = [
     `const telegram = await createTestBot(bot, ${literal({ now })})`,
     ...declarations.values(),
     ...['', ...body, ''],
     'await telegram.stop()',
   ]
-  const test = ["test('a dialogue from the playground', async () => {", ...lines.map((it) => it && `  ${it}`), '})']
-  return [...importsOf(dialogue), '', ...test, ''].join('\n')
+  return [...importsOf(dialogue), '', testBlock('a dialogue from the playground', lines), ''].join('\n')
 }
 
 /** Writes a test beside the bot's file, under a name that is not taken, and gives its path. */

@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto'
 import type { AnyActorRef, AnyMachineSnapshot, AnyStateMachine, AnyStateNode, StateValue } from 'xstate'
 import { flowSettingsOf } from '../../../chart/flow.ts'
-import { isMachine } from '../../../chart/structure.ts'
+import { isMachine, statesIn } from '../../../chart/structure.ts'
 import { mailboxOf } from '../../../format/names.ts'
 import type { ConversationReport } from '../../../observe/reports.ts'
+import { statesOfSnapshot } from '../../../runtime/actor/internals.ts'
 import { isMachineSnapshot } from '../../../runtime/actor/logic.ts'
 import { sharedKeyOf } from '../../../runtime/conversation/keys.ts'
 import { graphOf, transitionId } from '../../chart/graph.ts'
@@ -12,10 +13,8 @@ import type { ConversationView, MachineView } from '../view.ts'
 import type { Chart } from './protocol.ts'
 import { valueViewOf } from './value.ts'
 
-const inlineActorsOf = (node: AnyStateNode): [string, unknown][] => [
-  ...[node.config.invoke ?? []].flat().map(({ src }): [string, unknown] => [node.key, src]),
-  ...Object.values(node.states).flatMap(inlineActorsOf),
-]
+const inlineActorsOf = (root: AnyStateNode): (readonly [string, unknown])[] =>
+  statesIn(root).flatMap(({ key, config }) => [config.invoke ?? []].flat().map(({ src }) => [key, src] as const))
 
 function stateLabel(value: StateValue | undefined = {}): string {
   if (typeof value === 'string') return value
@@ -67,14 +66,12 @@ export class ChartIndex {
     const { config } = snapshot.machine
     const chart = this.#keys.get(report.flow.id)?.get(config)
     if (chart === undefined) return []
-    const nodes: AnyStateNode[] = snapshot._nodes
-
     const machine: MachineView = {
       chart,
       name,
       state: stateLabel(snapshot.value) || name,
       // A flow that was cancelled is in no state any more.
-      active: report.ended && snapshot.status !== 'done' ? [] : nodes.map(({ id }) => id),
+      active: report.ended && snapshot.status !== 'done' ? [] : statesOfSnapshot(snapshot).map(({ id }) => id),
       taken: report.transitions.filter(({ source }) => source.machine.config === config).map(transitionId),
       context: valueViewOf(snapshot.context),
     }

@@ -1,5 +1,5 @@
 import type { BusinessBotRights, BusinessConnection } from 'grammy/types'
-import { checkKeys } from '../checks.ts'
+import { checkOptions } from '../../../checks.ts'
 import { addChat, businessChatKey, existing, findBusiness, privateChatOf } from '../state/chats.ts'
 import { nextStringId, unixTime, type World } from '../state/world.ts'
 import { enqueue } from '../updates/queue.ts'
@@ -18,7 +18,7 @@ export interface BusinessOptions {
 const RIGHTS = { can_reply: true, can_read_messages: true, can_delete_all_messages: true } as const
 
 export function createBusiness(world: World, options: BusinessOptions): EmulatedBusiness {
-  checkKeys('A business', options, ['id', 'owner', 'rights'])
+  checkOptions('A business', options, ['id', 'owner', 'rights'])
   const [known] = findBusiness(world, options.id ?? '') ?? []
   if (known !== undefined) return new EmulatedBusiness(world, known)
   const user = existing(world.state.users.get(defineUser(world, options.owner ?? {}, true)), 'user')

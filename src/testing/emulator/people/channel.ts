@@ -1,4 +1,4 @@
-import { checkKeys } from '../checks.ts'
+import { checkOptions } from '../../../checks.ts'
 import { existing, liveChat } from '../state/chats.ts'
 import { memberWith } from '../state/members.ts'
 import type { World } from '../state/world.ts'
@@ -21,7 +21,7 @@ export interface ChannelOptions {
 }
 
 export function createChannel(world: World, options: ChannelOptions): EmulatedChannel {
-  checkKeys('A channel', options, ['id', 'title', 'username', 'botStatus', 'discussion'])
+  checkOptions('A channel', options, ['id', 'title', 'username', 'botStatus', 'discussion'])
   const known = world.state.chats.get(options.id ?? 0)?.info
   if (known?.type === 'channel') return new EmulatedChannel(world, known.id)
   const { title = 'Channel', username, botStatus = 'administrator', discussion } = options

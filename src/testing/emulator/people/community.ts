@@ -1,5 +1,6 @@
 import type { Chat, ChatMember, User } from 'grammy/types'
-import { checkChoice, checkInteger, checkKeys } from '../checks.ts'
+import { checkOptions } from '../../../checks.ts'
+import { checkChoice, checkInteger } from '../checks.ts'
 import { addChat, addUser, existing, liveChat } from '../state/chats.ts'
 import { MEMBER_STATUSES, memberWith, type Rights } from '../state/members.ts'
 import type { ChatRecord } from '../state/records.ts'
@@ -76,7 +77,7 @@ export class Community {
 
   /** Puts a user in the chat, with no update, and returns them as they act in it. */
   member(user: EmulatedPerson | UserOptions = {}, options: MemberOptions = {}): EmulatedMember {
-    checkKeys('member()', options, ['status', 'rights', 'topicId', 'anonymous', 'channelId'])
+    checkOptions('member()', options, ['status', 'rights', 'topicId', 'anonymous', 'channelId'])
     checkChoice("A member's status", options.status, MEMBER_STATUSES)
     const world = this.#world
     const chat = liveChat(world, this.#key)

@@ -1,6 +1,7 @@
 import type { Chat } from 'grammy/types'
+import { checkOptions } from '../../../checks.ts'
 import { type Duration, milliseconds } from '../../../duration.ts'
-import { checkChoice, checkKeys } from '../checks.ts'
+import { checkChoice } from '../checks.ts'
 import { addChat, existing, liveChat, note } from '../state/chats.ts'
 import { isPresent, memberOf, memberWith, STAND_INS } from '../state/members.ts'
 import { post } from '../state/messages.ts'
@@ -37,7 +38,7 @@ export interface EmulatedTopic {
 }
 
 export function createGroup(world: World, options: GroupOptions): EmulatedGroup {
-  checkKeys('A group', options, ['id', 'title', 'type', 'forum', 'username', 'botStatus'])
+  checkOptions('A group', options, ['id', 'title', 'type', 'forum', 'username', 'botStatus'])
   checkChoice("A group's type", options.type, ['group', 'supergroup'])
   const known = world.state.chats.get(options.id ?? 0)?.info
   if (known?.type === 'group' || known?.type === 'supergroup') return new EmulatedGroup(world, known.id)
@@ -92,7 +93,7 @@ export class EmulatedGroup extends Community {
    * `first` says whose comes first (default: `old`), and `gap` how much later the other does.
    */
   upgrade(options: { readonly first?: 'old' | 'new'; readonly gap?: Duration } = {}): void {
-    checkKeys('upgrade()', options, ['first', 'gap'])
+    checkOptions('upgrade()', options, ['first', 'gap'])
     checkChoice('The first notice', options.first, ['old', 'new'])
     const gap = milliseconds(options.gap ?? 0, "The upgrade's gap")
     const world = this.#world

@@ -1,6 +1,6 @@
 import type { MessageEntity } from 'grammy/types'
+import { checkOptions } from '../../../checks.ts'
 import { type Duration, milliseconds } from '../../../duration.ts'
-import { checkKeys } from '../checks.ts'
 import { later } from '../state/world.ts'
 import { MAX_TEXT } from '../text/formatted.ts'
 import { checkCanAct, type Seat, send } from './seat.ts'
@@ -26,7 +26,7 @@ function endOfPart(text: string, start: number): number {
 }
 
 export function paste(seat: Seat, text: string, options: PasteOptions): void {
-  checkKeys('pastes()', options, ['entities', 'gap'])
+  checkOptions('pastes()', options, ['entities', 'gap'])
   if (typeof text !== 'string' || text.trim() === '') throw new TypeError('There is nothing to paste. Pass some text.')
   const { entities = [], gap = 0 } = options
   const ms = milliseconds(gap, "The paste's gap")

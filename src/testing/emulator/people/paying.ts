@@ -1,5 +1,5 @@
 import type { Message, OrderInfo, ShippingAddress } from 'grammy/types'
-import { checkKeys } from '../checks.ts'
+import { checkOptions } from '../../../checks.ts'
 import { existing } from '../state/chats.ts'
 import { topicOf } from '../state/messages.ts'
 import type { InvoiceTerms, PaymentRecord } from '../state/records.ts'
@@ -37,7 +37,7 @@ const ADDRESS: ShippingAddress = {
 }
 
 export function pay(seat: Seat, options: PaymentOptions): EmulatedPayment {
-  checkKeys('pays()', options, ['message', 'name', 'phone', 'email', 'shippingAddress', 'shippingOption'])
+  checkOptions('pays()', options, ['message', 'name', 'phone', 'email', 'shippingAddress', 'shippingOption'])
   checkCanAct(seat)
   const { world, chatKey } = seat
   const { message, invoice: terms } = findNewest(seat, options.message, 'invoice', (it) => it.invoice).stored

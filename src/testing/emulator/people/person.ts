@@ -1,6 +1,6 @@
 import type { Message, MessageEntity, User } from 'grammy/types'
+import { checkOptions } from '../../../checks.ts'
 import type { Duration } from '../../../duration.ts'
-import { checkKeys } from '../checks.ts'
 import { contentOf, forwardOrigin } from '../state/messages.ts'
 import type { MediaKind } from '../state/observed.ts'
 import { EmulatedChat } from '../view/chat.ts'
@@ -53,7 +53,7 @@ export class EmulatedPerson {
     text: string,
     options: { readonly replyTo?: Message; readonly entities?: readonly MessageEntity[] } = {},
   ): Message {
-    checkKeys('says()', options, ['replyTo', 'entities'])
+    checkOptions('says()', options, ['replyTo', 'entities'])
     return send(this.#seat, typedText(text, options.entities), options.replyTo)
   }
 

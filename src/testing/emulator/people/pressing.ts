@@ -1,5 +1,5 @@
 import type { InlineKeyboardButton, KeyboardButton, Message } from 'grammy/types'
-import { checkKeys } from '../checks.ts'
+import { checkOptions } from '../../../checks.ts'
 import { chatHistory } from '../state/chats.ts'
 import { keyboardFor, labelOf, useKeyboard } from '../state/keyboards.ts'
 import { isPresent, memberOf } from '../state/members.ts'
@@ -37,7 +37,7 @@ function locate(seat: Seat, message: Message): Seen {
 }
 
 export function press(seat: Seat, label: string | RegExp, options: PressOptions): EmulatedQuery | undefined {
-  checkKeys('presses()', options, ['message', 'inaccessible', 'shares', 'webAppData'])
+  checkOptions('presses()', options, ['message', 'inaccessible', 'shares', 'webAppData'])
   checkCanAct(seat)
   const fits = (text: string): boolean => (typeof label === 'string' ? text === label : text.search(label) >= 0)
   const places = options.message ? [locate(seat, options.message)] : messagesInView(seat).reverse()
@@ -63,7 +63,7 @@ export function press(seat: Seat, label: string | RegExp, options: PressOptions)
 }
 
 export function pressData(seat: Seat, data: string, options: PressOptions): EmulatedQuery {
-  checkKeys('pressesData()', options, ['message', 'inaccessible'])
+  checkOptions('pressesData()', options, ['message', 'inaccessible'])
   checkCanAct(seat)
   const inView = options.message ? [locate(seat, options.message)] : messagesInView(seat)
   const seen =

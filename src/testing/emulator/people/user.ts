@@ -1,5 +1,6 @@
 import type { ChatMember, User } from 'grammy/types'
-import { checkInteger, checkKeys } from '../checks.ts'
+import { checkOptions } from '../../../checks.ts'
+import { checkInteger } from '../checks.ts'
 import { addUser } from '../state/chats.ts'
 import { memberWith } from '../state/members.ts'
 import { createTopic, hasTopics } from '../state/topics.ts'
@@ -30,7 +31,7 @@ const FIRST_ID = 700_000_001
 /** Returns the id of the person given, or of the user that the options describe. */
 export function defineUser(world: World, given: EmulatedPerson | UserOptions, startedByDefault = false): number {
   if (given instanceof EmulatedPerson) return given.info.id
-  checkKeys('A user', given, KEYS)
+  checkOptions('A user', given, KEYS)
   checkInteger("A user's id", given.id, 1, 2 ** 52)
   if (given.id === world.bot.id) throw new RangeError(`${given.id} is the bot's id. Give the user another.`)
   const { users } = world.state

@@ -1,6 +1,7 @@
 import type { Message, MessageEntity } from 'grammy/types'
+import { checkOptions } from '../../../checks.ts'
 import { type Duration, milliseconds } from '../../../duration.ts'
-import { checkChoice, checkInteger, checkKeys } from '../checks.ts'
+import { checkChoice, checkInteger } from '../checks.ts'
 import { businessOf } from '../state/chats.ts'
 import { addFile, type MediaDetails, mediaContent, takesCaption } from '../state/files.ts'
 import { edit, isService, remove } from '../state/messages.ts'
@@ -46,7 +47,7 @@ export function typedText(text: string, entities?: readonly MessageEntity[]): Co
 
 export function mediaAt({ world }: Seat, kind: MediaKind, options: MediaOptions): Content {
   checkChoice('The kind of media', kind ?? null, MEDIA_KINDS)
-  checkKeys('A file', options, MEDIA_KEYS)
+  checkOptions('A file', options, MEDIA_KEYS)
   checkInteger("The file's size", options.size, 1)
   const { caption = '', content, fileName: name, size } = options
   const file = addFile(world, kind, { bytes: content === undefined ? undefined : Buffer.from(content), name, size })
@@ -101,7 +102,7 @@ export function deleteSeen(seat: Seat, message: Message): void {
 }
 
 export function sendContact(seat: Seat, other: { phone?: string; firstName?: string; replyTo?: Message }): Message {
-  checkKeys('A contact', other, ['phone', 'firstName', 'replyTo'])
+  checkOptions('A contact', other, ['phone', 'firstName', 'replyTo'])
   const user = userAt(seat)
   const { phone: phone_number = '+15555550100', firstName, replyTo } = other
   const own = { first_name: user.first_name, ...(user.last_name && { last_name: user.last_name }), user_id: user.id }
@@ -113,7 +114,7 @@ export function sendContact(seat: Seat, other: { phone?: string; firstName?: str
 }
 
 export function sendLocation(seat: Seat, place: { latitude?: number; longitude?: number; replyTo?: Message }): Message {
-  checkKeys('A location', place, ['latitude', 'longitude', 'replyTo'])
+  checkOptions('A location', place, ['latitude', 'longitude', 'replyTo'])
   const { latitude = 51.4779, longitude = -0.0015, replyTo } = place
   if (!(Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180)) {
     throw new RangeError(

@@ -1,5 +1,6 @@
+import { checkOptions } from '../../../checks.ts'
 import { type Duration, milliseconds } from '../../../duration.ts'
-import { checkChoice, checkInteger, checkKeys } from '../checks.ts'
+import { checkChoice, checkInteger } from '../checks.ts'
 import type { EmulatorCall } from '../state/observed.ts'
 
 /** Which calls a fault strikes, and what it does to them. */
@@ -120,7 +121,7 @@ export class ActiveFault implements Fault {
 }
 
 function checked(options: FaultOptions): FaultOptions {
-  checkKeys('A fault', options, KEYS)
+  checkOptions('A fault', options, KEYS)
   const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined))
   if (EFFECTS.filter((effect) => effect in given).length !== 1) {
     throw new TypeError(`A fault does one thing. Give exactly one of: ${EFFECTS.join(', ')}.`)
