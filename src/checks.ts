@@ -16,6 +16,8 @@ export function kindOf(value: unknown): string {
   return name && name !== 'Object' ? `an instance of ${name}` : 'an object'
 }
 
+export const errorMessage = (error: unknown): string => (error instanceof Error ? error.message : String(error))
+
 /** Refuses an option that does not exist, which would otherwise do nothing. */
 export function checkOptions(owner: string, options: object, valid: readonly string[]): void {
   if (typeof options !== 'object' || options === null) {

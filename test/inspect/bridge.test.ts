@@ -127,7 +127,7 @@ test('when it is off, it has no observer and no server', async () => {
 })
 
 test.each([
-  [{ chat: [1] }, 'There is no option "chat". Use enabled, port, chats, redact, viewer.'],
+  [{ chat: [1] }, 'inspector has no option "chat". Use: enabled, port, chats, redact, viewer.'],
   [{ chats: ['1'] }, 'The option "chats" is wrong. Give a list of chat ids as numbers'],
   [{ redact: 'password' }, 'The option "redact" is wrong. Give a list'],
   [{ enabled: 'false' }, 'The option "enabled" is wrong. Give true or false'],

@@ -3,7 +3,7 @@ import { createServer, type IncomingMessage, type Server } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import type { StatelyInspectionEvent } from '@statelyai/inspect'
 import { type WebSocket, WebSocketServer } from 'ws'
-import { type Happening, History, type KnownActor } from './history.ts'
+import { History, type HistoryEvent, type KnownActor } from './history.ts'
 import { bridgePage } from './page.ts'
 
 const LOOPBACK = '127.0.0.1'
@@ -33,7 +33,7 @@ export async function startBridge({ port, orAnyPort, viewer = STATELY, onViewers
   const viewers = new Map<WebSocket, WeakSet<KnownActor>>()
   const sockets = new WebSocketServer({ noServer: true, maxPayload: 1024 })
 
-  const tell = (socket: WebSocket, told: WeakSet<KnownActor>, news: readonly Happening[]): void => {
+  const tell = (socket: WebSocket, told: WeakSet<KnownActor>, news: readonly HistoryEvent[]): void => {
     const introduce = (actor: KnownActor | undefined): void => {
       if (!actor || told.has(actor)) return
       introduce(actor.parent)

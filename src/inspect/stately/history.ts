@@ -8,14 +8,14 @@ export interface KnownActor {
   latest: StatelySnapshotEvent | undefined
 }
 
-export interface Happening {
+export interface HistoryEvent {
   readonly id: string
   readonly actor: KnownActor
   readonly text: string
 }
 
 const MOST_ACTORS = 2000
-const MOST_HAPPENINGS = 2000
+const MOST_EVENTS = 2000
 const MOST_CHARACTERS = 2 ** 21
 
 /**
@@ -25,13 +25,13 @@ const MOST_CHARACTERS = 2 ** 21
 export class History {
   /** The least recently seen first. */
   readonly #actors = new Map<string, KnownActor>()
-  readonly #happenings: Happening[] = []
+  readonly #events: HistoryEvent[] = []
   readonly #run = randomBytes(4).toString('hex')
   #count = 0
   #characters = 0
 
   /** Returns what is news in the event. */
-  add(event: StatelyInspectionEvent): Happening[] {
+  add(event: StatelyInspectionEvent): HistoryEvent[] {
     if (event.type === '@xstate.actor') {
       this.#meet(event)
       return []
@@ -41,9 +41,9 @@ export class History {
     return event.type === '@xstate.event' ? [this.#record(actor, event)] : this.#update(actor, event)
   }
 
-  /** All that is kept, or what followed the happening with this id. */
-  since(id: string | null): Happening[] {
-    return this.#happenings.slice(this.#happenings.findIndex((happening) => happening.id === id) + 1)
+  /** All that is kept, or what followed the event with this id. */
+  since(id: string | null): HistoryEvent[] {
+    return this.#events.slice(this.#events.findIndex((kept) => kept.id === id) + 1)
   }
 
   #meet(event: StatelyActorEvent): void {
@@ -60,10 +60,10 @@ export class History {
     if (this.#actors.size > MOST_ACTORS) this.#actors.delete(this.#actors.keys().next().value as string)
   }
 
-  #update(actor: KnownActor, event: StatelySnapshotEvent): Happening[] {
+  #update(actor: KnownActor, event: StatelySnapshotEvent): HistoryEvent[] {
     const { children = {} } = event.snapshot as { children?: Record<string, { sessionId: string }> }
     const living = new Set(Object.values(children).map(({ sessionId }) => sessionId))
-    const news: Happening[] = []
+    const news: HistoryEvent[] = []
     for (const [sessionId, child] of actor.children) {
       if (living.has(sessionId)) continue
       actor.children.delete(sessionId)
@@ -77,14 +77,14 @@ export class History {
     return isIdle ? news : [...news, this.#record(actor, event)]
   }
 
-  #record(actor: KnownActor, event: StatelyInspectionEvent): Happening {
+  #record(actor: KnownActor, event: StatelyInspectionEvent): HistoryEvent {
     const id = this.#nextId()
-    const happening = { id, actor, text: JSON.stringify({ ...event, id }) }
-    this.#happenings.push(happening)
-    this.#characters += happening.text.length
-    while (this.#happenings.length > MOST_HAPPENINGS || this.#characters > MOST_CHARACTERS)
-      this.#characters -= this.#happenings.shift()?.text.length ?? 0
-    return happening
+    const kept = { id, actor, text: JSON.stringify({ ...event, id }) }
+    this.#events.push(kept)
+    this.#characters += kept.text.length
+    while (this.#events.length > MOST_EVENTS || this.#characters > MOST_CHARACTERS)
+      this.#characters -= this.#events.shift()?.text.length ?? 0
+    return kept
   }
 
   #nextId(): string {

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import type { Address } from '../../address.ts'
+import { checkOptions } from '../../checks.ts'
 
 /** The options of `inspector`. */
 export interface InspectorOptions {
@@ -29,14 +30,8 @@ const shape = {
   viewer: z.url({ protocol: /^https?$/, error: 'Give an http or https URL' }).optional(),
 }
 
-const schema = z.strictObject(shape, {
-  error: (issue) =>
-    `${issue.code === 'unrecognized_keys' ? `There is no option "${issue.keys[0]}". Use` : 'Give an object with any of'} ${Object.keys(shape).join(', ')}`,
-})
-
-export function checkInspectorOptions(options: unknown): void {
-  const [issue] = schema.safeParse(options).error?.issues ?? []
-  if (!issue) return
-  const which = issue.path.length > 0 ? `The option "${String(issue.path[0])}" is wrong. ` : ''
-  throw new TypeError(`inspector: ${which}${issue.message}.`)
+export function checkInspectorOptions(options: object): void {
+  checkOptions('inspector', options, Object.keys(shape))
+  const [issue] = z.object(shape).safeParse(options).error?.issues ?? []
+  if (issue) throw new TypeError(`inspector: The option "${String(issue.path[0])}" is wrong. ${issue.message}.`)
 }

@@ -15,7 +15,7 @@ import { type ChatKind, Participants } from './participants.ts'
 import { type DialogueStep, messageOf } from './step.ts'
 
 /** What one step brought about. */
-export interface Happening {
+export interface StepResult {
   readonly step: DialogueStep
   readonly person: EmulatedPerson
   /** The person's conversation on either side of the step. `after` may have ended in it. */
@@ -52,7 +52,7 @@ export class Player {
   readonly #conversations = new Map<string, ConversationReport>()
   readonly #updates: Update[] = []
   readonly #turns: TurnReport[] = []
-  readonly #problems: Happening['problems'][number][] = []
+  readonly #problems: StepResult['problems'][number][] = []
   #callsSeen = 0
 
   constructor({ makeBot, rigOptions }: PlayerSetup, place: ChatKind) {
@@ -108,7 +108,7 @@ export class Player {
     return this.rig.restart(this.#makeBot())
   }
 
-  async perform(step: DialogueStep): Promise<Happening> {
+  async perform(step: DialogueStep): Promise<StepResult> {
     const { emulator } = this.rig
     const person = this.participants.person(step.by)
     const before = this.conversationOf(person)

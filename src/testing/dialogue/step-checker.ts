@@ -5,7 +5,7 @@ import { activeIn, innermostOf, snapshotsIn } from '../chart/catalog.ts'
 import type { EmulatedChat, EmulatorCall } from '../emulator/index.ts'
 import { failureIn } from './failure.ts'
 import { abridged } from './narration.ts'
-import type { Happening, Player } from './player.ts'
+import type { Player, StepResult } from './player.ts'
 import { type DialogueStep, describeStep, messageOf } from './step.ts'
 
 /** What an assertion sees after a step. */
@@ -68,13 +68,13 @@ export class StepChecker {
     if (!isAllowed(this.#rules.allow, complaint)) throw failureIn(this.#player, complaint, cause)
   }
 
-  async checkStep(happening: Happening): Promise<void> {
-    const { step, before, after, calls, problems } = happening
+  async checkStep(stepResult: StepResult): Promise<void> {
+    const { step, before, after, calls, problems } = stepResult
     // What steps in a hurry bring about comes all together, and cannot be told apart.
     if (step.hurried) return void this.#hurried.push(step)
     const steps = [...this.#hurried.splice(0), step]
     const states = statesOf(before ?? after)
-    const hint = hintFor(happening)
+    const hint = hintFor(stepResult)
     for (const { error } of problems.filter(({ kind }) => ERRORS.includes(kind)))
       this.complain(
         'error',
@@ -96,13 +96,13 @@ export class StepChecker {
       const [piece] = BROKEN_TEXT.exec(text) ?? []
       if (piece) this.complain('broken-text', states, `The user reads "${piece}" in "${abridged(text)}".${hint}`)
     }
-    const silence = this.#silenceIn(happening)
-    if (silence && steps.length === 1 && !happening.turns.some(({ failure }) => failure))
+    const silence = this.#silenceIn(stepResult)
+    if (silence && steps.length === 1 && !stepResult.turns.some(({ failure }) => failure))
       this.complain('no-reply', states, silence)
-    if (after) await this.#assert(happening, after)
+    if (after) await this.#assert(stepResult, after)
   }
 
-  #silenceIn({ step, person, before, after, calls, turns }: Happening): string | undefined {
+  #silenceIn({ step, person, before, after, calls, turns }: StepResult): string | undefined {
     const wasWaiting = this.#waiting.delete(person.id)
     const reaches = ({ method, payload }: EmulatorCall): boolean =>
       method === 'answerCallbackQuery'
@@ -128,7 +128,7 @@ export class StepChecker {
     return `The user gets no reply to ${describeStep(step)}. ${fix}.`
   }
 
-  async #assert({ person, calls }: Happening, report: ConversationReport): Promise<void> {
+  async #assert({ person, calls }: StepResult, report: ConversationReport): Promise<void> {
     const { states: byState = {}, invariants = {} } = this.#rules
     const states = statesOf(report)
     const run = async (what: string, assertion: Assertion, context: unknown): Promise<void> => {
@@ -160,7 +160,7 @@ const isRefused = ({ outcome, error }: EmulatorCall): boolean =>
   outcome === 'refused' && !EXPECTED.test(error?.description ?? '')
 
 /** Says so when the cause may be that the test knew no better value. */
-function hintFor({ step }: Happening): string {
+function hintFor({ step }: StepResult): string {
   if ('output' in step && step.output === undefined)
     return `\nThe task ended with undefined. If it gives a value, pass the option tasks: { '${step.task}': [value] }, or tasks: 'run'.`
   if ('starts' in step && step.input === undefined)

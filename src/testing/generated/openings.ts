@@ -7,7 +7,7 @@ import { mailboxOf } from '../../format/names.ts'
 import type { ConversationReport } from '../../observe/reports.ts'
 import { sharedKeyOf } from '../../runtime/conversation/keys.ts'
 import type { ChatKind } from '../dialogue/participants.ts'
-import { type Happening, Impossible, Player } from '../dialogue/player.ts'
+import { Impossible, Player, type StepResult } from '../dialogue/player.ts'
 import { type DialogueStep, shown } from '../dialogue/step.ts'
 import { createEmulator } from '../emulator/index.ts'
 import { type Sample, sampleOfExample, stepOf } from '../model/samples.ts'
@@ -42,7 +42,7 @@ export async function readRecord(
 }
 
 export function startIn(
-  { turns }: Happening,
+  { turns }: StepResult,
   flow: AnyStateMachine,
 ): { report: ConversationReport; now: number; update: Update | undefined } | undefined {
   for (const { conversations, startedAt, update } of turns) {
@@ -76,7 +76,7 @@ function attempt(
 ): Promise<Trial> {
   return Player.run(subject, place, async (player) => {
     const trial = { place, steps, beginning: undefined, threw: false, labels: [] }
-    let last: Happening | undefined
+    let last: StepResult | undefined
     try {
       for (const step of steps) last = await player.perform(step)
     } catch (error) {

@@ -2,7 +2,7 @@ import { CONVERSATION } from '../../routing/dispatch/dispatcher.ts'
 import type { Check } from '../chart/allowances.ts'
 import { catalogOf } from '../chart/catalog.ts'
 import { abridged } from '../dialogue/narration.ts'
-import { type Happening, Impossible, Player } from '../dialogue/player.ts'
+import { Impossible, Player, type StepResult } from '../dialogue/player.ts'
 import { type DialogueStep, describeStep } from '../dialogue/step.ts'
 import { StepChecker, statesOf } from '../dialogue/step-checker.ts'
 import { startIn } from './openings.ts'
@@ -71,10 +71,10 @@ async function compareReplays(
 export function playPath(subject: Subject, { flow, opening, edges, trap }: Path, covered: Set<number>): Promise<void> {
   return Player.run(subject, opening.place, async (player) => {
     const checker = new StepChecker(player, subject.options)
-    let last: Happening | undefined
+    let last: StepResult | undefined
     const states = (): string[] => [...statesOf(last?.before ?? last?.after), flow.id]
     const complain = (check: Check, message: string): void => checker.complain(check, states(), message)
-    const play = async (step: DialogueStep): Promise<Happening | undefined> => {
+    const play = async (step: DialogueStep): Promise<StepResult | undefined> => {
       try {
         last = await player.perform(step)
       } catch (error) {
@@ -97,17 +97,17 @@ export function playPath(subject: Subject, { flow, opening, edges, trap }: Path,
       return
     }
     const reference = new ReferenceRun(opening.beginning.setting, start, last)
-    const compare = async (happening: Happening): Promise<boolean> => {
-      const mismatch = await reference.mismatch(player, happening)
+    const compare = async (stepResult: StepResult): Promise<boolean> => {
+      const mismatch = await reference.mismatch(player, stepResult)
       if (mismatch !== undefined) complain('prediction', mismatch)
       return mismatch === undefined
     }
     let isOnCourse = await compare(last)
     for (const { move } of edges) {
-      const happening = isOnCourse ? await play(move.step) : undefined
-      if (!happening) break
+      const stepResult = isOnCourse ? await play(move.step) : undefined
+      if (!stepResult) break
       // What the flow lets pass is the handlers' to deal with, and they may well start or end flows.
-      const isPassed = reference.follow(happening)
+      const isPassed = reference.follow(stepResult)
       if (isPassed && 'presses' in move.step && move.rank === 'probe')
         complain(
           'unhandled-button',
@@ -115,12 +115,12 @@ export function playPath(subject: Subject, { flow, opening, edges, trap }: Path,
         )
       if (
         isPassed &&
-        happening.turns.some(({ route, conversations }) => route !== CONVERSATION && conversations.length > 0)
+        stepResult.turns.some(({ route, conversations }) => route !== CONVERSATION && conversations.length > 0)
       )
         break
-      isOnCourse = (await compare(happening)) && !reference.failure
+      isOnCourse = (await compare(stepResult)) && !reference.failure
       // The bot threw too, and that was allowed. Its turn reports no transitions.
-      if (reference.failure && happening.turns.some(({ failure }) => failure))
+      if (reference.failure && stepResult.turns.some(({ failure }) => failure))
         for (const part of catalogOf(flow).numbersOf(reference.failure.transitions)) covered.add(part)
     }
     if (trap) {

@@ -1,6 +1,6 @@
 import type { AnyEventObject, AnyTransitionDefinition } from 'xstate'
 import { infoOf } from '../../operations/stored-conversations.ts'
-import type { Happening, Player } from '../dialogue/player.ts'
+import type { Player, StepResult } from '../dialogue/player.ts'
 import { messageOf, shown } from '../dialogue/step.ts'
 import { apply, followUp, noteSpokenTo, type Outside } from '../model/apply.ts'
 import { type Setting, Simulation } from '../model/simulation.ts'
@@ -13,7 +13,7 @@ type Start = NonNullable<ReturnType<typeof startIn>>
 /** How often a differing value is worked out anew, to see whether it is random or the time of day. */
 const RERUNS = 6
 
-function recorded({ person, updates, turns }: Happening): Outside {
+function recorded({ person, updates, turns }: StepResult): Outside {
   const events = turns.flatMap(({ conversations }) => conversations).flatMap((report) => report.events)
   const notices: AnyEventObject[] = events.map(({ event }) => event)
   const answer: Outside['answer'] = ({ notify }) => {
@@ -60,24 +60,24 @@ export class ReferenceRun {
   failure: { readonly error: unknown; readonly transitions: readonly AnyTransitionDefinition[] } | undefined
   readonly #setting: Setting
   readonly #start: Start
-  readonly #history: [Happening, ...Happening[]]
+  readonly #history: [StepResult, ...StepResult[]]
   readonly #simulation: Simulation
 
-  constructor(setting: Setting, start: Start, happening: Happening) {
+  constructor(setting: Setting, start: Start, stepResult: StepResult) {
     this.#setting = setting
     this.#start = start
-    this.#history = [happening]
+    this.#history = [stepResult]
     this.#simulation = this.#replay()
   }
 
   /** True when the flow let an update pass. */
-  follow(happening: Happening): boolean {
+  follow(stepResult: StepResult): boolean {
     const simulation = this.#simulation
     simulation.transitions.length = 0
     simulation.calls.length = 0
     try {
-      apply(simulation, happening.step, recorded(happening))
-      this.#history.push(happening)
+      apply(simulation, stepResult.step, recorded(stepResult))
+      this.#history.push(stepResult)
       return simulation.hasPassed
     } catch (error) {
       this.failure = { error, transitions: simulation.transitions }
@@ -86,7 +86,7 @@ export class ReferenceRun {
   }
 
   /** How the store differs from the prediction, if it does. */
-  async mismatch(player: Player, { turns }: Happening): Promise<string | undefined> {
+  async mismatch(player: Player, { turns }: StepResult): Promise<string | undefined> {
     const hasThrown = turns.some(({ failure }) => failure)
     if (this.failure && !hasThrown) return `The model threw, and the bot did not: ${messageOf(this.failure.error)}`
     // A turn that throws leaves no trace. What else a failed timer or task leaves behind is the runtime's choice.
@@ -121,7 +121,7 @@ export class ReferenceRun {
     const simulation = Simulation.start(this.#setting, report.input, now, update)
     noteSpokenTo(simulation)
     followUp(simulation, recorded(first))
-    for (const happening of rest) apply(simulation, happening.step, recorded(happening))
+    for (const stepResult of rest) apply(simulation, stepResult.step, recorded(stepResult))
     return simulation
   }
 }

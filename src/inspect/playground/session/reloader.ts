@@ -59,7 +59,7 @@ export class Reloader {
 
   /** Loads the files afresh. The bot that runs gives way only once they have loaded. */
   restart(): Promise<void> {
-    const attempt = this.#overtake()
+    const attempt = this.#newAttempt()
     return this.#inOrder(async () => {
       const apiRoot = await this.#parts.apiRoot
       if (attempt !== this.#attempts || this.#closed) return
@@ -74,7 +74,7 @@ export class Reloader {
 
   /** Kills the bot. `meanwhile` runs before any other can start. */
   crash(meanwhile?: () => void): Promise<void> {
-    this.#overtake()
+    this.#newAttempt()
     return this.#inOrder(async () => {
       await this.#stop()
       meanwhile?.()
@@ -85,12 +85,12 @@ export class Reloader {
   async close(): Promise<void> {
     this.#closed = true
     this.#watcher.close()
-    this.#overtake()
+    this.#newAttempt()
     await this.#inOrder(() => this.#current?.kill())
   }
 
   /** A load that never ends must not stand in the way of the next. */
-  #overtake(): number {
+  #newAttempt(): number {
     void this.#next?.kill()
     return ++this.#attempts
   }

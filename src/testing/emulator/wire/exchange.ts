@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http'
 import type { ApiError, ApiResponse } from 'grammy/types'
+import { errorMessage } from '../../../checks.ts'
 import { sleep } from '../../../clock.ts'
 import { MarkupError } from '../../../message/text/spans.ts'
 import { badRequest, Refusal, tooManyRequests } from '../refusal.ts'
@@ -107,6 +108,5 @@ function strike(fault: ActiveFault, gone: AbortSignal): Promise<void> | void {
 export function failure(error: unknown): ApiError {
   if (error instanceof Refusal) return errorOf(error)
   if (error instanceof MarkupError) return errorOf(badRequest(error.message))
-  const cause = error instanceof Error ? error.message : String(error)
-  return { ok: false, error_code: 500, description: `Internal Server Error: ${cause}` }
+  return { ok: false, error_code: 500, description: `Internal Server Error: ${errorMessage(error)}` }
 }
