@@ -11,6 +11,8 @@ export type { ReplyAction } from './chart/reply.ts'
 export { reply } from './chart/reply.ts'
 export { currentChat } from './chart/step.ts'
 export { type Task, type TaskArgs, type TaskOptions, task } from './chart/task.ts'
+/** @internal For machines/, which imports only this file. */
+export { checkCount, checkOptions } from './checks.ts'
 export { type Duration, milliseconds } from './duration.ts'
 export { UnstorableError } from './format/codec.ts'
 export { CorruptError, NewerFormatError } from './format/envelope.ts'
@@ -23,6 +25,8 @@ export type { Conversations, ResumeCheck, SetAsideConversation } from './operati
 export type { DeadLetter } from './operations/dead-letters.ts'
 export type { ConversationInfo } from './operations/stored-conversations.ts'
 export * from './routing/public.ts'
+/** @internal */
+export { parentOf } from './runtime/actor/internals.ts'
 export type { Store } from './store/contract.ts'
 export { sqliteStore } from './store/sqlite/index.ts'
 export { BadTokenError } from './telegram/insist.ts'

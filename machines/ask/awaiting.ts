@@ -1,3 +1,4 @@
+import { checkOptions } from 'statechat'
 import type {
   EventObject,
   MachineContext,
@@ -7,7 +8,6 @@ import type {
   StateNodeConfig,
 } from 'xstate'
 import { type Action, merged, rewrite, say, type Transition, type Transitions } from '../core/chart.ts'
-import { checkOptions } from '../core/checks.ts'
 import { partOf, type Step, type Wiring } from '../core/step.ts'
 
 type Own = 'on' | 'entry' | 'exit' | 'tags' | 'id' | 'description'

@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
-import { button, currentChat, fmt, keyboard, type Text } from 'statechat'
-import { checkCount } from '../core/checks.ts'
+import { button, checkCount, currentChat, fmt, keyboard, type Text } from 'statechat'
 import { phrases } from '../core/phrases.ts'
 import { type Computed, compute, type StepScope } from '../core/step.ts'
 import { fold, listed, tidy } from '../read/text.ts'

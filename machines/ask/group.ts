@@ -1,4 +1,14 @@
-import { type Address, currentChat, fmt, keyboard, type Replies, type Scope, send, type Text } from 'statechat'
+import {
+  type Address,
+  currentChat,
+  fmt,
+  keyboard,
+  parentOf,
+  type Replies,
+  type Scope,
+  send,
+  type Text,
+} from 'statechat'
 import type { AnyActorRef, AnyStateMachine } from 'xstate'
 import type { Args } from '../core/chart.ts'
 
@@ -14,7 +24,8 @@ export function hearsOnlyReplies(): boolean {
 
 /** Whether the conversation is the sender's alone. */
 function isPersonal(actor: AnyActorRef | undefined, address: Address): boolean {
-  if (actor?._parent) return isPersonal(actor._parent, address)
+  const parent = actor && parentOf(actor)
+  if (parent) return isPersonal(parent, address)
   const { config } = Object(actor?.src) as Partial<AnyStateMachine>
   const scope: Scope = Object(config)[SETTINGS]?.scope ?? 'sender'
   return typeof scope === 'function' ? scope(address) !== scope({ ...address, userId: 1 }) : scope !== 'chat'

@@ -1,7 +1,6 @@
 import { inspect } from 'node:util'
-import { milliseconds, type Text } from 'statechat'
+import { checkCount, checkOptions, milliseconds, type Text } from 'statechat'
 import type { z } from 'zod'
-import { checkCount, checkOptions } from '../core/checks.ts'
 import { shown } from '../core/show.ts'
 import { type Computed, type Step, stepOf } from '../core/step.ts'
 import { taskFor } from '../core/work.ts'

@@ -1,6 +1,6 @@
 import type { Text } from 'statechat'
+import { checkOptions } from 'statechat'
 import { z } from 'zod'
-import { checkOptions } from '../core/checks.ts'
 import { inWords } from '../core/show.ts'
 import { type Step, stepOf } from '../core/step.ts'
 import { groupPart } from '../step/call.ts'

@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
-import { button, currentChat, fmt, keyboard } from 'statechat'
+import { button, checkCount, currentChat, fmt, keyboard } from 'statechat'
 import { rewrite } from '../core/chart.ts'
-import { checkCount } from '../core/checks.ts'
 import { phrases } from '../core/phrases.ts'
 import type { Computed } from '../core/step.ts'
 import { listed } from '../read/text.ts'

@@ -1,6 +1,5 @@
-import { type TaskArgs, type TaskOptions, type Text, task } from 'statechat'
+import { checkOptions, type TaskArgs, type TaskOptions, type Text, task } from 'statechat'
 import type { AnyActorLogic } from 'xstate'
-import { checkOptions } from './checks.ts'
 import type { StepScope } from './step.ts'
 
 /** What a step's task is given beside its subject. `input` is the flow's. */

@@ -1,4 +1,5 @@
 import type { Replies } from 'statechat'
+import { parentOf } from 'statechat'
 import { type AnyActorRef, type AnyStateMachine, createMachine, type StateValue } from 'xstate'
 import { type Args, guard, type State, say } from '../core/chart.ts'
 import type { Visit } from '../core/step.ts'
@@ -77,7 +78,7 @@ export function build(plan: Plan, called?: AsCalled, original?: AnyStateMachine)
   const context = ({ input, self }: Starting): FlowContext =>
     called
       ? startingContext(plan, input as Call, false, shape)
-      : startingContext(plan, { input }, self?._parent !== undefined, shape)
+      : startingContext(plan, { input }, Boolean(self && parentOf(self)), shape)
   const catchUp = new CatchUp(wirer)
   const contextToCatchUp = (starting: Starting): FlowContext =>
     called && (starting.input as Call).unfinished

@@ -1,6 +1,5 @@
-import { defineFlow, type FlowOptions } from 'statechat'
+import { checkOptions, defineFlow, type FlowOptions } from 'statechat'
 import type { AnyStateMachine } from 'xstate'
-import { checkOptions } from '../core/checks.ts'
 import type { AnyStep, Destination, ExitsOf, Step } from '../core/step.ts'
 import { build } from './build.ts'
 import { draft, type Shaping } from './draft.ts'

@@ -1,7 +1,7 @@
 import type { Replies, ServicesOf, Text } from 'statechat'
+import { checkOptions } from 'statechat'
 import type { AnyStateMachine, ContextFrom, InputFrom, OutputFrom } from 'xstate'
 import { say } from '../core/chart.ts'
-import { checkOptions } from '../core/checks.ts'
 import { phrases } from '../core/phrases.ts'
 import {
   type AnyStep,

@@ -1,7 +1,6 @@
-import { fmt, type Text } from 'statechat'
+import { checkCount, checkOptions, fmt, type Text } from 'statechat'
 import { yesNoKind } from '../ask/choice.ts'
 import { question } from '../ask/question.ts'
-import { checkCount, checkOptions } from '../core/checks.ts'
 import { phrases } from '../core/phrases.ts'
 import { shown } from '../core/show.ts'
 import { type AnyStep, type Part, partOf } from '../core/step.ts'

@@ -1,4 +1,4 @@
-import type { Text } from 'statechat'
+import { checkOptions as checkKnown, type Text } from 'statechat'
 import type { FromInput } from './types.ts'
 
 /** What an option may be. */
@@ -60,8 +60,7 @@ function shown(value: unknown): string {
 export function checkOptions(owner: string, options: object, rules: Rules, started?: { input: unknown }): void {
   const valid = Object.keys(rules)
   if (!rule.object.fits(options)) throw new TypeError(`${owner} needs an object of options: ${valid.join(', ')}.`)
-  const stray = Object.keys(options).find((key) => !valid.includes(key))
-  if (stray !== undefined) throw new TypeError(`${owner} has no option "${stray}". Use: ${valid.join(', ')}.`)
+  checkKnown(owner, options, valid)
   for (const [key, { fits, expected, required, fromInput }] of Object.entries(rules)) {
     const option: unknown = Reflect.get(options, key)
     const deferred = fromInput === true && typeof option === 'function'
