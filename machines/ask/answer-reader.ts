@@ -10,16 +10,11 @@ import type { AnyAskOptions } from './options.ts'
 import { validate } from './validate.ts'
 
 /** Undefined when the event is no attempt at an answer. */
-export type AnswerReader = (args: Args) => Reading | undefined
+export type Reader = (args: Args) => Reading | undefined
 
-export function answerReaderOf(
-  kind: Kind,
-  schema: z.ZodType | undefined,
-  { filter }: AnyAskOptions,
-  wiring: Wiring,
-): AnswerReader {
+export function readerOf(kind: Kind, schema: z.ZodType | undefined, { filter }: AnyAskOptions, wiring: Wiring): Reader {
   const ownButton = kind.events.includes('button') && `button.${wiring.name}`
-  const readAnswer: AnswerReader = ({ context, event: given }) => {
+  const readAnswer: Reader = ({ context, event: given }) => {
     const pending = pendingIn(context, wiring)
     const mended = pending.refused === undefined ? undefined : asMended(given, pending)
     const event = mended ?? given
@@ -44,8 +39,8 @@ export function answerReaderOf(
   return (args) => {
     const known = readings.get(args.event)
     if (known?.[0] === args.context) return known[1]
-    const verdict = readAnswer(args)
-    readings.set(args.event, [args.context, verdict])
-    return verdict
+    const reading = readAnswer(args)
+    readings.set(args.event, [args.context, reading])
+    return reading
   }
 }

@@ -17,7 +17,7 @@ import { phrases } from '../core/phrases.ts'
 import type { Computed, Wiring } from '../core/step.ts'
 import { handOnTimeout, timeoutBefore } from '../core/timeouts.ts'
 import type { Job, taskFor } from '../core/work.ts'
-import { answerReaderOf } from './answer-reader.ts'
+import { readerOf } from './answer-reader.ts'
 import { markOf } from './edits.ts'
 import { type Kind, type Pending, pendingIn } from './kind.ts'
 import type { AnyAskOptions } from './options.ts'
@@ -49,7 +49,7 @@ const noteTimeout = handOnTimeout('note timeout', () => currentChat().now)
 export function questionState(question: Question, wiring: Wiring): State {
   const { kind, options, check, timeoutMs } = question
   const { attempts, timeout, optional = false, retry } = options
-  const readAnswer = answerReaderOf(kind, question.schema, options, wiring)
+  const readAnswer = readerOf(kind, question.schema, options, wiring)
   const { ask, redraw, leave, ...words } = prompting(kind, question.prompt, options, wiring)
 
   const pending = ({ context }: Args): Pending => pendingIn(context, wiring)

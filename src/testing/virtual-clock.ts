@@ -5,42 +5,18 @@ interface Timer {
   readonly callback: () => void
 }
 
-/** The timers of a clock that can be moved, which decides when they run. */
-export class Timers {
-  readonly #timers = new Set<Timer>()
-
-  /** When the earliest is due. Infinite if there is none. */
-  get nextAt(): number {
-    return this.#earliest()?.at ?? Number.POSITIVE_INFINITY
-  }
-
-  /** Gives a function that cancels it. */
-  add(at: number, callback: () => void): () => void {
-    const timer = { at, callback }
-    this.#timers.add(timer)
-    return () => void this.#timers.delete(timer)
-  }
-
-  /** Removes the earliest and gives it, if it is due by `time`. */
-  takeDue(time: number): Timer | undefined {
-    const timer = this.#earliest()
-    return timer && timer.at <= time && this.#timers.delete(timer) ? timer : undefined
-  }
-
-  #earliest(): Timer | undefined {
-    let earliest: Timer | undefined
-    for (const timer of this.#timers) if (!earliest || timer.at < earliest.at) earliest = timer
-    return earliest
-  }
-}
-
 /** A clock that stands still until it is moved. */
 export class VirtualClock implements Clock {
   #now: number
-  readonly #timers = new Timers()
+  readonly #timers = new Set<Timer>()
 
-  constructor(now: number) {
+  constructor(now = 0) {
     this.#now = now
+  }
+
+  /** When the earliest timer is due. Infinite if there is none. */
+  get nextAt(): number {
+    return this.#earliest()?.at ?? Number.POSITIVE_INFINITY
   }
 
   now(): number {
@@ -48,14 +24,25 @@ export class VirtualClock implements Clock {
   }
 
   after(ms: number, callback: () => void): () => void {
-    return this.#timers.add(this.#now + Math.max(0, ms), callback)
+    const timer = { at: this.now() + Math.max(0, ms), callback }
+    this.#timers.add(timer)
+    return () => void this.#timers.delete(timer)
   }
 
   /** Moves to the earliest timer and runs it, if that is due by `until`. Otherwise moves to `until`, and gives false. */
-  step(until = this.#now): boolean {
-    const timer = this.#timers.takeDue(until)
-    this.#now = Math.max(this.#now, timer?.at ?? until)
-    timer?.callback()
-    return timer !== undefined
+  step(until = this.now()): boolean {
+    const timer = this.#earliest()
+    const due = timer !== undefined && timer.at <= until
+    this.#now = Math.max(this.#now, due ? timer.at : until)
+    if (!due) return false
+    this.#timers.delete(timer)
+    timer.callback()
+    return true
+  }
+
+  #earliest(): Timer | undefined {
+    let earliest: Timer | undefined
+    for (const timer of this.#timers) if (!earliest || timer.at < earliest.at) earliest = timer
+    return earliest
   }
 }

@@ -1,13 +1,12 @@
-import { type Clock, systemClock } from '../../clock.ts'
-import { Timers } from '../../testing/virtual-clock.ts'
+import { systemClock } from '../../clock.ts'
+import { VirtualClock } from '../../testing/virtual-clock.ts'
 
 /** Tells two processes the same time: a fixed one while paused, or else the real one plus an offset. */
 export type ClockSetting = { readonly pausedAt: number } | { readonly offset: number }
 
 /** A clock that runs as real time does, and can be paused and moved. */
-export class MovableClock implements Clock {
+export class MovableClock extends VirtualClock {
   #setting: ClockSetting = { offset: 0 }
-  readonly #timers = new Timers()
   #disarm: (() => void) | undefined
 
   get setting(): ClockSetting {
@@ -23,12 +22,7 @@ export class MovableClock implements Clock {
     return 'pausedAt' in this.#setting
   }
 
-  /** When the earliest timer is due. Infinite if there is none. */
-  get nextAt(): number {
-    return this.#timers.nextAt
-  }
-
-  now(): number {
+  override now(): number {
     return 'pausedAt' in this.#setting ? this.#setting.pausedAt : systemClock.now() + this.#setting.offset
   }
 
@@ -36,8 +30,8 @@ export class MovableClock implements Clock {
     this.setting = paused ? { pausedAt: time } : { offset: time - systemClock.now() }
   }
 
-  after(ms: number, callback: () => void): () => void {
-    const cancel = this.#timers.add(this.now() + Math.max(0, ms), callback)
+  override after(ms: number, callback: () => void): () => void {
+    const cancel = super.after(ms, callback)
     this.#arm()
     return () => {
       cancel()
@@ -47,9 +41,11 @@ export class MovableClock implements Clock {
 
   /** Runs the earliest timer, if it is due. */
   fireDue(): void {
-    const timer = this.#timers.takeDue(this.now())
-    this.#arm()
-    timer?.callback()
+    try {
+      this.step()
+    } finally {
+      this.#arm()
+    }
   }
 
   #arm(): void {

@@ -1,7 +1,7 @@
 import { durationText } from '../chart/names.ts'
 import { literal, testBlock } from '../source.ts'
 import type { ChatKind } from './participants.ts'
-import { type Attachment, type DialogueStep, EDITED_TEXT, REACTION } from './step.ts'
+import { type Attachment, type Dialogue, type DialogueStep, EDITED_TEXT, REACTION } from './step.ts'
 
 const NAMES = ['alice', 'bob', 'carol', 'dave', 'erin', 'frank', 'grace', 'heidi']
 const ACTS = { pays: '', blocks: '', edits: `'${EDITED_TEXT}'`, votes: '0', reacts: `'${REACTION}'` }
@@ -49,7 +49,7 @@ function linesOf(step: DialogueStep): string[] {
 
 export interface Recording {
   readonly place: ChatKind
-  readonly steps: readonly DialogueStep[]
+  readonly steps: Dialogue
   /** The tasks that were held. */
   readonly tasks: readonly string[]
 }

@@ -53,6 +53,8 @@ export type DialogueStep = Action & {
   readonly refusing?: { readonly method: string; readonly skip: number }
 }
 
+export type Dialogue = readonly DialogueStep[]
+
 export const EDITED_TEXT = 'edited'
 export const REACTION = '👍'
 

@@ -8,7 +8,7 @@ import type { ConversationReport } from '../../observe/reports.ts'
 import { sharedKeyOf } from '../../runtime/conversation/keys.ts'
 import type { ChatKind } from '../dialogue/participants.ts'
 import { Impossible, Player, type StepResult } from '../dialogue/player.ts'
-import { type DialogueStep, shown } from '../dialogue/step.ts'
+import { type Dialogue, type DialogueStep, shown } from '../dialogue/step.ts'
 import { createEmulator } from '../emulator/index.ts'
 import { type Sample, sampleOfExample, stepOf } from '../model/samples.ts'
 import type { Setting } from '../model/simulation.ts'
@@ -26,7 +26,7 @@ export interface Beginning {
 /** Steps that start a flow. With no `beginning` they do not, and playing them shows why. */
 export interface Opening {
   readonly place: ChatKind
-  readonly steps: readonly DialogueStep[]
+  readonly steps: Dialogue
   readonly beginning: Beginning | undefined
 }
 
@@ -68,12 +68,7 @@ interface Trial extends Opening {
   readonly labels: readonly string[]
 }
 
-function attempt(
-  subject: Subject,
-  flow: AnyStateMachine,
-  place: ChatKind,
-  steps: readonly DialogueStep[],
-): Promise<Trial> {
+function attempt(subject: Subject, flow: AnyStateMachine, place: ChatKind, steps: Dialogue): Promise<Trial> {
   return Player.run(subject, place, async (player) => {
     const trial = { place, steps, beginning: undefined, threw: false, labels: [] }
     let last: StepResult | undefined
@@ -100,11 +95,7 @@ function attempt(
 const isFound = ({ beginning, threw }: Trial): boolean => beginning !== undefined || threw
 
 /** Tries the steps where the flow most likely belongs, and then in the other kind of chat. */
-async function attemptAnywhere(
-  subject: Subject,
-  flow: AnyStateMachine,
-  steps: readonly DialogueStep[],
-): Promise<Trial> {
+async function attemptAnywhere(subject: Subject, flow: AnyStateMachine, steps: Dialogue): Promise<Trial> {
   const [likely, other] =
     flowSettingsOf(flow).scope === 'chat' ? (['group', 'private'] as const) : (['private', 'group'] as const)
   const first = await attempt(subject, flow, likely, steps)

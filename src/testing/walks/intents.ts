@@ -1,7 +1,7 @@
 import type { Message } from 'grammy/types'
 import { activeIn, descriptorsOf } from '../chart/catalog.ts'
 import type { Player } from '../dialogue/player.ts'
-import { ATTACHMENTS, type DialogueStep } from '../dialogue/step.ts'
+import { ATTACHMENTS, type Dialogue, type DialogueStep } from '../dialogue/step.ts'
 import type { Opening } from '../generated/openings.ts'
 import type { Subject } from '../generated/options.ts'
 import { AWKWARD_TEXTS, PLAIN_TEXT, samplesOf, stepOf } from '../model/samples.ts'
@@ -81,11 +81,10 @@ async function waysOn({ subject, oracle }: Field, player: Player, by: number): P
   return found.length > 0 ? found : [[{ says: PLAIN_TEXT }]]
 }
 
-async function choose(field: Field, player: Player, { kind, by, pick }: Intent): Promise<readonly DialogueStep[]> {
+async function choose(field: Field, player: Player, { kind, by, pick }: Intent): Promise<Dialogue> {
   const one = <Item>(items: readonly Item[], number = pick): Item[] => items.slice(number % items.length).slice(0, 1)
   const { chat } = player.participants.person(by)
-  const start = (): readonly DialogueStep[] =>
-    one(field.openings.filter(({ place }) => place === player.place))[0]?.steps ?? []
+  const start = (): Dialogue => one(field.openings.filter(({ place }) => place === player.place))[0]?.steps ?? []
   switch (kind) {
     case 'proceed': {
       const [list] = one(await waysOn(field, player, by))

@@ -1,11 +1,10 @@
-import type { DialogueStep } from '../dialogue/step.ts'
+import type { Dialogue, DialogueStep } from '../dialogue/step.ts'
 import { PLAIN_TEXT } from '../model/samples.ts'
 
-const without = (steps: readonly DialogueStep[], from: number, count: number): DialogueStep[] =>
-  steps.toSpliced(from, count)
+const without = (steps: Dialogue, from: number, count: number): DialogueStep[] => steps.toSpliced(from, count)
 
 /** Dialogues that are shorter, and then ones that are plainer, the boldest first. */
-function* candidates(steps: readonly DialogueStep[]): Generator<readonly DialogueStep[]> {
+function* candidates(steps: Dialogue): Generator<Dialogue> {
   const people = [...new Set(steps.map(({ by = 0 }) => by))]
   if (people.length > 1) for (const person of people) yield steps.filter(({ by = 0 }) => by !== person)
   for (let count = steps.length >> 1; count >= 1; count >>= 1)
@@ -24,9 +23,9 @@ function* candidates(steps: readonly DialogueStep[]): Generator<readonly Dialogu
 }
 
 /** Takes steps away for as long as the dialogue still fails. `replay` gives the steps up to the failure, if it fails. */
-export async function shrink<Failed extends { readonly steps: readonly DialogueStep[] }>(
+export async function shrink<Failed extends { readonly steps: Dialogue }>(
   failed: Failed,
-  replay: (steps: readonly DialogueStep[]) => Promise<Failed | undefined>,
+  replay: (steps: Dialogue) => Promise<Failed | undefined>,
 ): Promise<Failed> {
   for (const candidate of candidates(failed.steps)) {
     const again = await replay(candidate)

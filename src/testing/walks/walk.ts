@@ -1,7 +1,7 @@
 import { CheckFailure } from '../dialogue/failure.ts'
 import type { ChatKind } from '../dialogue/participants.ts'
 import { Impossible, Player } from '../dialogue/player.ts'
-import type { DialogueStep } from '../dialogue/step.ts'
+import type { Dialogue, DialogueStep } from '../dialogue/step.ts'
 import { StepChecker } from '../dialogue/step-checker.ts'
 import { checkInteger } from '../emulator/checks.ts'
 import { type Opening, openingsOf } from '../generated/openings.ts'
@@ -24,7 +24,7 @@ export interface WalkOptions<Services = unknown> extends GeneratedTestOptions<Se
 
 interface Failed {
   readonly place: ChatKind
-  readonly steps: readonly DialogueStep[]
+  readonly steps: Dialogue
   readonly failure: CheckFailure
 }
 

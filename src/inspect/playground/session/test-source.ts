@@ -6,7 +6,7 @@ import { durationLabel } from '../../chart/labels.ts'
 import type { AuthorAction, HistoryEntry } from './history.ts'
 import { GROUP, type Player } from './people.ts'
 
-export interface Dialogue {
+export interface PlayedDialogue {
   readonly file: string
   readonly exportName: string | undefined
   readonly players: readonly Player[]
@@ -23,7 +23,7 @@ function usesVitest(file: string): boolean {
   }
 }
 
-function importsOf({ file, exportName }: Dialogue): string[] {
+function importsOf({ file, exportName }: PlayedDialogue): string[] {
   const path = literal(`./${basename(file)}`)
   const bot = exportName === 'default' ? 'bot' : `{ ${exportName === 'bot' ? '' : `${exportName} as `}bot }`
   return [
@@ -40,7 +40,7 @@ function importsOf({ file, exportName }: Dialogue): string[] {
 }
 
 /** The dialogue as a test that lies beside the bot's file. `timed` keeps the time that passed between its steps. */
-export function testSource(dialogue: Dialogue, timed: boolean): string {
+export function testSource(dialogue: PlayedDialogue, timed: boolean): string {
   const { players, groupId, steps, end } = dialogue
   const declarations = new Map<string, string>()
   const body: string[] = []
