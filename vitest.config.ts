@@ -9,6 +9,7 @@ export default defineConfig({
       { find: /^statechat$/, replacement: source('src/index.ts') },
       { find: /^statechat\/machines$/, replacement: source('machines/index.ts') },
       { find: /^statechat\/redis$/, replacement: source('src/store/redis/index.ts') },
+      { find: /^statechat\/(inspect|testing)$/, replacement: `${source('src/tools')}/$1/index.ts` },
       { find: /^statechat\/(.+)$/, replacement: `${source('src')}/$1/index.ts` },
     ],
   },

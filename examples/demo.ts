@@ -7,8 +7,8 @@ const examples = fileURLToPath(new URL('.', import.meta.url))
 
 async function tryOffline(): Promise<void> {
   // What `statechat dev` and `statechat chat` do, side by side.
-  const { startPlayground } = await import('../src/inspect/playground/index.ts')
-  const { chatInTerminal } = await import('../src/cli/chat/index.ts')
+  const { startPlayground } = await import('../src/tools/inspect/playground/index.ts')
+  const { chatInTerminal } = await import('../src/tools/cli/chat/index.ts')
   const { createReferenceBot } = await import('./reference/bot.ts')
   const others = readdirSync(examples)
     .filter((name) => name !== 'reference')

@@ -1,5 +1,5 @@
 export { awaiting } from './ask/awaiting.ts'
-export { ask } from './ask/index.ts'
+export { ask } from './ask.ts'
 export type { SentFile } from './ask/media.ts'
 export type { Asked } from './ask/options.ts'
 export type { Contact, Place } from './ask/shared.ts'

@@ -1,5 +1,5 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
-import { loadAssets } from '../src/inspect/playground/server/assets.ts'
+import { loadAssets } from '../src/tools/inspect/playground/server/assets.ts'
 import { buildCode } from './build/code.ts'
 import { buildDeclarations } from './build/declarations.ts'
 import { noticesFor } from './build/notices.ts'

@@ -1,6 +1,15 @@
 export type { Address } from './address.ts'
 export type { WebhookHandlers } from './bot/bot.ts'
 export { type Bot, createBot } from './bot/bot.ts'
+export type { BroadcastProgress } from './bot/operations/broadcasts.ts'
+export type { ChatExport } from './bot/operations/chats.ts'
+export type {
+  Conversations,
+  ResumeCheck,
+  SetAsideConversation,
+} from './bot/operations/conversations.ts'
+export type { DeadLetter } from './bot/operations/dead-letters.ts'
+export type { ConversationInfo } from './bot/operations/stored-conversations.ts'
 export type { BotOptions, WebhookOptions } from './bot/options.ts'
 export type { Plugin } from './bot/plugin.ts'
 export type { JobContext, Schedule } from './bot/schedule.ts'
@@ -14,19 +23,14 @@ export { type Task, type TaskArgs, type TaskOptions, task } from './chart/task.t
 /** @internal For machines/, which imports only this file. */
 export { checkCount, checkOptions } from './checks.ts'
 export { type Duration, milliseconds } from './duration.ts'
-export { UnstorableError } from './format/codec.ts'
-export { CorruptError, NewerFormatError } from './format/envelope.ts'
-export { MailboxFullError } from './intake/receive.ts'
-export * from './message/public.ts'
-export type { Logger } from './observe/reporter.ts'
-export type { BroadcastProgress } from './operations/broadcasts.ts'
-export type { ChatExport } from './operations/chats.ts'
-export type { Conversations, ResumeCheck, SetAsideConversation } from './operations/conversations.ts'
-export type { DeadLetter } from './operations/dead-letters.ts'
-export type { ConversationInfo } from './operations/stored-conversations.ts'
-export * from './routing/public.ts'
 /** @internal */
-export { parentOf } from './runtime/actor/internals.ts'
+export { parentOf } from './engine/actor/internals.ts'
+export { UnstorableError } from './kernel/codec.ts'
+export { MailboxFullError } from './kernel/errors.ts'
+export { CorruptError, NewerFormatError } from './kernel/format.ts'
+export type { Logger } from './kernel/reporter.ts'
+export * from './message/public.ts'
+export * from './routing/public.ts'
 export type { Store } from './store/contract.ts'
 export { sqliteStore } from './store/sqlite/index.ts'
-export { BadTokenError } from './telegram/insist.ts'
+export { BadTokenError } from './telegram/retry.ts'

@@ -11,7 +11,7 @@ import { checkSections, withSection } from '../bench/harness/page.ts'
 import { ratio } from '../bench/harness/report.ts'
 import { Transcripts } from '../bench/harness/transcripts.ts'
 import { ROWS } from '../bench/rows/index.ts'
-import { createEmulator } from '../src/testing/emulator/index.ts'
+import { createEmulator } from '../src/tools/testing/emulator/index.ts'
 
 describe('a run of the benchmark', () => {
   let built: Build

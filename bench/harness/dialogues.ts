@@ -1,4 +1,4 @@
-import type { EmulatedPerson } from '../../src/testing/emulator/index.ts'
+import type { EmulatedPerson } from '../../src/tools/testing/emulator/index.ts'
 import type { Options } from './options.ts'
 import type { Stage } from './stage.ts'
 

@@ -12,7 +12,7 @@ const PARTS: readonly (readonly [string, RegExp])[] = [
   ['HTTP', /\/undici\/|^wasm:|^node:_?http|\/transport\.js$|\/grammy\/out\/core\//],
   ['The store', /\/node_modules\/(ioredis|@ioredis|redis-parser|libsql)\/|\/src\/store\//],
   ['XState, and restoring and storing its actors', /\/node_modules\/xstate\/|\/actor\//],
-  ['JSON of entries, records and replies', /\/src\/.*format\//],
+  ['JSON of entries, records and replies', /\/src\/.*\/(format|codec)\.js$/],
   ['The rest of the runtime, and the bot', /^file:/],
 ]
 

@@ -1,6 +1,6 @@
 import { systemClock } from '../../src/clock.ts'
-import { senderKey } from '../../src/format/names.ts'
-import { alarmOf } from '../../src/format/timed.ts'
+import { alarmOf } from '../../src/engine/format.ts'
+import { senderKey } from '../../src/kernel/names.ts'
 import { type Commit, type Lease, OPEN, type StoreConnection } from '../../src/store/contract.ts'
 import { redisStore } from '../../src/store/redis/index.ts'
 import { until } from '../../test/support/redis-server.ts'

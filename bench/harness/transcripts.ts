@@ -1,4 +1,4 @@
-import type { Emulator } from '../../src/testing/emulator/index.ts'
+import type { Emulator } from '../../src/tools/testing/emulator/index.ts'
 
 const SILENCE_MS = 30_000
 const LONGEST_WAIT_MS = 600_000

@@ -1,4 +1,4 @@
-import type { EmulatedPerson } from '../../src/testing/emulator/index.ts'
+import type { EmulatedPerson } from '../../src/tools/testing/emulator/index.ts'
 import { statechat } from '../harness/contenders.ts'
 import { Adder, converse, exchange, queue, times, warmUp } from '../harness/dialogues.ts'
 import type { Options } from '../harness/options.ts'

@@ -20,7 +20,7 @@ import type { Answers, Checked, Condition, NameOf, Passable, StepIn, Steps } fro
 import { callPart, groupPart } from './call.ts'
 import { type RepeatOptions, repeatPart } from './repeat.ts'
 import { type ReviewOptions, reviewPart } from './review.ts'
-import { runPart } from './run.ts'
+import { runPart } from '../flow/run.ts'
 
 interface Labelled {
   /** The answer's name on a review screen. Default: the step's name, in words. */

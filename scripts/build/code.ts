@@ -6,8 +6,8 @@ import { manifest, subpaths } from './entries.ts'
 
 /** What is run and not imported. The playground looks for its worker at ../worker/main.js. */
 const PROGRAMS = {
-  'lib/cli': 'src/cli/bin.ts',
-  'worker/main': 'src/inspect/playground/worker/main.ts',
+  'lib/cli': 'src/tools/cli/bin.ts',
+  'worker/main': 'src/tools/inspect/playground/worker/main.ts',
 }
 
 /** An ES module has no `require`, and static imports would load all that a package might ever ask for. */

@@ -3,24 +3,23 @@ import type { Update } from 'grammy/types'
 import type { AnyStateMachine, EmittedFrom, EventFrom } from 'xstate'
 import type { Address } from '../address.ts'
 import type { OutsideEvent } from '../chart/events.ts'
-import { pack } from '../format/codec.ts'
-import { isUpdate } from '../intake/receive.ts'
-import { answerFetch, answerNode, type NodeRequest, type NodeResponse } from '../intake/webhook/adapters.ts'
+import type { Job } from '../engine/jobs.ts'
+import { pack } from '../kernel/codec.ts'
 import type { Replies } from '../message/index.ts'
-import { type Broadcasts, broadcastsOf } from '../operations/broadcasts.ts'
-import { type Chats, chatsOf } from '../operations/chats.ts'
-import { type Conversations, conversationsOf } from '../operations/conversations.ts'
-import { type DeadLetters, deadLettersOf } from '../operations/dead-letters.ts'
-import { type Directory, directoryOf } from '../operations/directory.ts'
-import { type Addressee, type OpenOffice, postTo, toAddress } from '../operations/office.ts'
-import { renderOutside } from '../operations/outside-replies.ts'
 import { type CompiledRoutes, compileRoutes, type Explanation, Router } from '../routing/index.ts'
-import type { Job } from '../runtime/worker.ts'
+import { isUpdate } from '../telegram/intake/receive.ts'
+import { answerFetch, answerNode, type NodeRequest, type NodeResponse } from '../telegram/intake/webhook/adapters.ts'
 import { type EmitListener, type Emitted, emitListenerOf } from './emit.ts'
 import { explainUpdate } from './explain.ts'
 import { type BotInternals, currentHost, INTERNALS } from './internals.ts'
-import { type Hook, Launch } from './launch.ts'
+import { type Broadcasts, broadcastsOf } from './operations/broadcasts.ts'
+import { type Chats, chatsOf } from './operations/chats.ts'
+import { type Conversations, conversationsOf } from './operations/conversations.ts'
+import { type DeadLetters, deadLettersOf } from './operations/dead-letters.ts'
+import { type Directory, directoryOf } from './operations/directory.ts'
+import { type Addressee, postTo, renderOutside, toAddress } from './operations/post.ts'
 import type { BotOptions } from './options.ts'
+import { type Hook, Runtime } from './runtime.ts'
 import { type JobHandler, jobOf, type Schedule } from './schedule.ts'
 import { settingsOf } from './settings.ts'
 
@@ -48,9 +47,8 @@ export class Bot<Services = any> extends Router<Services> {
   readonly #jobs = new Map<string, Job>()
   readonly #hooks: { start: Hook[]; stop: Hook[] } = { start: [], stop: [] }
   readonly #emitListeners: EmitListener[] = []
-  readonly #office: OpenOffice = async () => this.#launch().station.office()
   #sealedRoutes: CompiledRoutes | undefined
-  #current: Launch | undefined
+  #current: Runtime | undefined
 
   /** @internal */
   constructor(options: BotOptions<Services>) {
@@ -63,33 +61,34 @@ export class Bot<Services = any> extends Router<Services> {
       emitListeners: this.#emitListeners,
       routes: () => this.#sealedRoutes ?? this.#compile(options),
       transformers: () => this.api.config.installedTransformers(),
-      launch: (overrides) => {
-        this.#current = new Launch(this[INTERNALS], overrides)
+      createRuntime: (overrides) => {
+        this.#current = new Runtime(this[INTERNALS], overrides)
         return this.#current
       },
     }
     // Its calls follow the current run, which in a test has another token and no network.
     const fetch = async (url: string, request: object): Promise<unknown> =>
-      this.#launch().station.telegram.fetchMethod(url, request)
+      this.#runtime().client.fetchMethod(url, request)
     this.api = new Api(settings.token ?? '', {
       buildUrl: (_root, _token, method) => method,
       fetch: fetch as ApiClientOptions['fetch'],
     })
-    this.conversations = conversationsOf(this.#office)
-    this.chats = chatsOf(this.#office)
-    this.deadLetters = deadLettersOf(this.#office)
-    this.directory = directoryOf(this.#office)
-    this.broadcasts = broadcastsOf(this.#office, settings.directory ? this.directory : undefined)
+    const current = (): Runtime => this.#runtime()
+    this.conversations = conversationsOf(current)
+    this.chats = chatsOf(current)
+    this.deadLetters = deadLettersOf(current)
+    this.directory = directoryOf(current)
+    this.broadcasts = broadcastsOf(current, settings.directory ? this.directory : undefined)
     this.webhook = {
-      node: async (request, response) => answerNode(this.#launch().door, request, response),
-      fetch: async (request) => answerFetch(this.#launch().door, request),
+      node: async (request, response) => answerNode(this.#runtime().webhookHandler, request, response),
+      fetch: async (request) => answerFetch(this.#runtime().webhookHandler, request),
     }
     currentHost()?.adopt(this)
   }
 
   /** Checks the routes, connects, and begins to take updates. Resolves once the bot is running. */
   async start(): Promise<void> {
-    if (!currentHost()) await this.#launch().start()
+    if (!currentHost()) await this.#runtime().start()
   }
 
   /** Finishes the work under way, within `shutdown.deadline`, hands the rest to the next worker, and closes the store. */
@@ -148,7 +147,7 @@ export class Bot<Services = any> extends Router<Services> {
       throw new TypeError(
         'That is not an update: it has no whole number as "update_id". Pass the parsed JSON that Telegram sent.',
       )
-    return this.#launch().receive(update)
+    return this.#runtime().receive(update)
   }
 
   /**
@@ -171,7 +170,7 @@ export class Bot<Services = any> extends Router<Services> {
       )
     }
     return postTo(
-      await this.#office(),
+      await this.#runtime().open(),
       address,
       { kind: 'event', address, event: pack(event, 'event'), flow: options.flow?.id },
       options.id,
@@ -185,11 +184,11 @@ export class Bot<Services = any> extends Router<Services> {
     options: { readonly id?: string | number; readonly locale?: string } = {},
   ): Promise<boolean> {
     const address = toAddress(to)
-    const office = await this.#office()
+    const runtime = this.#runtime()
     return postTo(
-      office,
+      await runtime.open(),
       address,
-      { kind: 'replies', address, calls: await renderOutside(office, replies, address, options.locale) },
+      { kind: 'replies', address, calls: await renderOutside(runtime, replies, address, options.locale) },
       options.id,
     )
   }
@@ -201,11 +200,11 @@ export class Bot<Services = any> extends Router<Services> {
 
   /** With `webhook.shortLived`: fires the timers that are due and finishes waiting work. Call it from the host's scheduler. */
   async runDue(): Promise<void> {
-    await this.#launch().workOff()
+    await this.#runtime().workOff()
   }
 
-  #launch(): Launch {
-    return this.#current && this.#current.state !== 'stopped' ? this.#current : this[INTERNALS].launch({})
+  #runtime(): Runtime {
+    return this.#current && this.#current.state !== 'stopped' ? this.#current : this[INTERNALS].createRuntime({})
   }
 
   #compile(options: BotOptions<Services>): CompiledRoutes {

@@ -1,8 +1,9 @@
 import type { AnyEventObject, AnyStateMachine, EmittedFrom } from 'xstate'
 import type { Address } from '../address.ts'
 import { isMachine } from '../chart/structure.ts'
-import type { Observer } from '../observe/reports.ts'
-import type { Worker } from '../runtime/worker.ts'
+import type { Engine } from '../engine/engine.ts'
+import type { Observer } from '../engine/reports.ts'
+import type { Kernel } from '../kernel/kernel.ts'
 
 /** The events of this type that a flow emits, or for `'*'` all of them. */
 export type Emitted<Machine extends AnyStateMachine, Type> = EmittedFrom<Machine> &
@@ -22,7 +23,7 @@ export function emitListenerOf(flow: unknown, type: unknown, listener: unknown):
   )
 }
 
-export function checkEmitListeners(listeners: readonly EmitListener[], flows: Worker['flows']): void {
+export function checkEmitListeners(listeners: readonly EmitListener[], flows: Engine['flows']): void {
   const stray = listeners.find(({ flow }) => !flows.has(flow))
   if (!stray) return
   throw new TypeError(
@@ -31,7 +32,7 @@ export function checkEmitListeners(listeners: readonly EmitListener[], flows: Wo
 }
 
 /** Gives the listeners what each committed turn emitted. */
-export function emitObserver(listeners: readonly EmitListener[], { reporter, activity }: Worker): Observer {
+export function emitObserver(listeners: readonly EmitListener[], { reporter, activity }: Kernel): Observer {
   const call = async ({ flow, listener }: EmitListener, event: AnyEventObject, address: Address): Promise<void> => {
     try {
       await listener(event, address)

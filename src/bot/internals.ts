@@ -1,11 +1,11 @@
-import type { Definition, Launch, Overrides } from './launch.ts'
+import type { Definition, Overrides, Runtime } from './runtime.ts'
 
 export const INTERNALS: unique symbol = Symbol.for('statechat.bot')
 
 /** What the test bot and the command line reach of a bot. */
 export interface BotInternals extends Definition {
   /** Makes a new run, which the bot's own methods then serve. */
-  launch(overrides: Overrides): Launch
+  createRuntime(overrides: Overrides): Runtime
 }
 
 /** Set on `globalThis` by a tool that imports an author's file in order to run its bot itself. `start` then does nothing. */

@@ -1,7 +1,7 @@
 import type { Update } from 'grammy/types'
 import type { Duration } from '../duration.ts'
+import type { Logger } from '../kernel/reporter.ts'
 import type { Languages } from '../message/index.ts'
-import type { Logger } from '../observe/reporter.ts'
 import type { RoutingOptions } from '../routing/index.ts'
 import type { Store } from '../store/contract.ts'
 import type { Plugin } from './plugin.ts'

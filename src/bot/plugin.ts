@@ -1,8 +1,8 @@
 import type { UserFromGetMe } from 'grammy/types'
 import type { AnyStateMachine } from 'xstate'
 import type { Clock } from '../clock.ts'
-import type { Reporter } from '../observe/reporter.ts'
-import type { Observer } from '../observe/reports.ts'
+import type { Observer } from '../engine/reports.ts'
+import type { Reporter } from '../kernel/reporter.ts'
 import type { StoreConnection } from '../store/contract.ts'
 
 /** What a plugin sees of one run of a bot. */

@@ -1,8 +1,8 @@
 import { Cron } from 'croner'
 import type { Api } from 'grammy'
 import { type Duration, milliseconds } from '../duration.ts'
+import type { Job } from '../engine/jobs.ts'
 import { isReplies } from '../message/index.ts'
-import type { Job } from '../runtime/worker.ts'
 
 const SHORTEST_INTERVAL_MS = 1000
 

@@ -1,7 +1,20 @@
 import type { Chat, Message, Update, User, UserFromGetMe } from 'grammy/types'
 import type { Address } from '../address.ts'
 import type { Text } from '../message/index.ts'
-import type { UnreachableReason } from '../telegram/errors.ts'
+
+/** Why Telegram takes no message for a chat, or for one of its topics. */
+export type UnreachableReason =
+  | 'blocked'
+  | 'deactivated'
+  | 'not-started'
+  | 'is-bot'
+  | 'not-found'
+  | 'removed'
+  | 'deleted'
+  | 'muted'
+  | 'topic-closed'
+  | 'topic-deleted'
+  | 'business-ended'
 
 // Aliases, where they are not exported: a user's own declaration files can spell an alias out, but not an interface.
 type FromUpdate = {

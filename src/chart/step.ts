@@ -1,6 +1,6 @@
 import { plainText, type Replies } from '../message/index.ts'
-import type { Turn } from '../routing/turn.ts'
 import type { ChatInfo } from './events.ts'
+import type { Turn } from './turn.ts'
 
 /** What actions and guards reach while the runtime is sending an event to an actor. */
 export interface Step {

@@ -51,3 +51,7 @@ export function machinesIn(flow: AnyStateMachine, found = new Set<AnyStateMachin
   }
   return [...found]
 }
+
+/** The events that a flow and the machines below it have transitions for. */
+export const eventsOf = (flow: AnyStateMachine): string[] =>
+  machinesIn(flow).flatMap(({ root }) => statesIn(root).flatMap(({ transitions }) => [...transitions.keys()]))

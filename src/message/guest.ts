@@ -1,8 +1,8 @@
 import { checkLength } from './checks.ts'
 import type { OutgoingCall, RenderedCall } from './outgoing.ts'
+import { resolve } from './resolve.ts'
+import { MESSAGE_LENGTH } from './split.ts'
 import { fmt } from './text/fmt.ts'
-import { resolve } from './text/resolve.ts'
-import { MESSAGE_LENGTH } from './text/split.ts'
 import type { TextWithEntities } from './text/text.ts'
 
 const refusal = (problem: string): TypeError =>

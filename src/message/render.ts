@@ -5,11 +5,11 @@ import { forGuest } from './guest.ts'
 import { forInlineMessage, inlineIdOf } from './inline.ts'
 import type { OutgoingCall, RenderedCall, Scene } from './outgoing.ts'
 import { DraftedReply, flatten, type Replies } from './replies.ts'
+import { wellFormed } from './resolve.ts'
 import { textCalls } from './send/message.ts'
 import { addressFields } from './send/methods.ts'
+import { MESSAGE_LENGTH } from './split.ts'
 import { storable } from './storable.ts'
-import { wellFormed } from './text/resolve.ts'
-import { MESSAGE_LENGTH } from './text/split.ts'
 import type { Text } from './text/text.ts'
 
 const isShortString = (value: unknown): value is string =>

@@ -2,7 +2,7 @@ import { InputFile } from 'grammy'
 import { kindOf } from '../checks.ts'
 import { FILE_KEY, MOST_STORED_BYTES, storedFile } from './files.ts'
 import type { OutgoingCall } from './outgoing.ts'
-import { wellFormed } from './text/resolve.ts'
+import { wellFormed } from './resolve.ts'
 
 const DEEPEST = 64
 const MOST_CHARACTERS = 1024 * 1024

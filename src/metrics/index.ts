@@ -1,7 +1,7 @@
 import type { Server } from 'node:http'
 import { Registry } from 'prom-client'
 import { ATTACH, type Plugin, type PluginHost, type PluginRun } from '../bot/plugin.ts'
-import { listen } from '../intake/webhook/server.ts'
+import { listen } from '../telegram/intake/webhook/server.ts'
 import { endpoints } from './endpoints.ts'
 import { measure } from './measures.ts'
 

@@ -1,5 +1,5 @@
 import { Counter, Gauge, Histogram, type Registry } from 'prom-client'
-import type { Observer } from '../observe/reports.ts'
+import type { Observer } from '../engine/reports.ts'
 import type { Backlog } from '../store/contract.ts'
 
 const SECONDS = [0.001, 0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 30, 120, 600]

@@ -1,8 +1,10 @@
 import type { AnyStateMachine } from 'xstate'
 import { checkChart } from '../chart/mistakes.ts'
+import type { Turn } from '../chart/turn.ts'
 import { MIDDLEWARE } from './aspects/layer.ts'
 import type { BuiltInNames } from './commands/built-ins.ts'
 import { type Menu, menusOf } from './commands/menu.ts'
+import type { Routes } from './dispatch/dispatcher.ts'
 import { createDispatcher } from './dispatch/dispatcher.ts'
 import { type Explanation, explain } from './dispatch/explain.ts'
 import { MESSAGE_UPDATES } from './filters/keys.ts'
@@ -11,7 +13,6 @@ import type { RoutingOptions } from './options.ts'
 import type { Route } from './plan/model.ts'
 import { type Plan, planOf } from './plan/plan.ts'
 import { BLUEPRINT, type Module } from './router.ts'
-import type { Routes, Turn } from './turn.ts'
 
 /** A route, for generated tests, static checks and the playground. */
 export interface RouteInfo {

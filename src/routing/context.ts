@@ -3,10 +3,10 @@ import type { Update } from 'grammy/types'
 import type { AnyStateMachine, InputFrom } from 'xstate'
 import type { Address } from '../address.ts'
 import type { IncomingEvent, OutsideEvent } from '../chart/events.ts'
+import type { ActiveConversation, Turn } from '../chart/turn.ts'
 import type { Replies } from '../message/index.ts'
 import { fileIdOf } from './media.ts'
 import type { Plan } from './plan/plan.ts'
-import type { ActiveConversation, Turn } from './turn.ts'
 
 type InputArgument<Input> = undefined extends Input ? [input?: Input] : [input: Input]
 
@@ -94,7 +94,7 @@ class TurnContext extends Context {
   }
 
   set locale(locale: string | undefined) {
-    turnOf(this).locale = locale
+    turnOf(this).setLocale(locale)
   }
 
   get activeFlows(): readonly ActiveConversation[] {

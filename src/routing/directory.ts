@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Chat } from 'grammy/types'
+import type { Turn } from '../chart/turn.ts'
 import { type HandlerContext, turnOf } from './context.ts'
 import { personOf } from './sender.ts'
-import type { Turn } from './turn.ts'
 
 // The shared keys `user:<id>:seen` and `chat:<id>:seen` hold these entries. Their fields are a stored format,
 // in which the times are milliseconds since the Unix epoch.

@@ -1,7 +1,7 @@
 import type { MessageId } from 'grammy/types'
 import { isMachine } from '../chart/structure.ts'
+import type { Turn } from '../chart/turn.ts'
 import { isReplies, type Replies } from '../message/index.ts'
-import type { Turn } from './turn.ts'
 
 /** How a route, or the aspects around it, ended. */
 export interface Ending {

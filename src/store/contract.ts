@@ -122,7 +122,7 @@ export interface MailboxContents {
 }
 
 /** Single values outside any mailbox, for what several mailboxes or workers share. */
-export interface SharedValues {
+export interface KeyValues {
   get(key: string): Promise<string | undefined>
   /**
    * Writes `next` (undefined deletes) only if the value is `expected` (undefined: absent), and returns the value as it
@@ -190,7 +190,7 @@ export interface StoreConnection {
   /** The time that all workers agree on, in milliseconds since the epoch: the server's, or else the given clock's. */
   time(): Promise<number>
   readonly presence: Presence
-  readonly shared: SharedValues
+  readonly shared: KeyValues
   readonly deadLetters: DeadLetterList
   /** Waits for operations under way, but may reject a large one. Leaves open a client that the author passed in. */
   close(): Promise<void>

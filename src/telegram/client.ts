@@ -125,9 +125,3 @@ const readLocalFile = (path: string, token: string): Promise<Uint8Array> =>
     const message = `The Bot API server's file ${shown} cannot be read (${code}). Give the bot the server's folder under the same path.`
     throw Object.assign(new Error(message), { code })
   })
-
-/** Whether a direct call would show in the chat, and so must wait for the replies queued there. */
-export const writesToChat = (method: string, payload: Readonly<Record<string, unknown>>, chatId?: number): boolean =>
-  chatId !== undefined && String(payload.chat_id) === String(chatId) && !/^(get|sendChatAction$)/.test(method)
-
-export const isAnswer = (method: string): boolean => method.startsWith('answer')

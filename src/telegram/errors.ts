@@ -1,18 +1,5 @@
 import { GrammyError, HttpError } from 'grammy'
-
-/** Why Telegram takes no message for a chat, or for one of its topics. */
-export type UnreachableReason =
-  | 'blocked'
-  | 'deactivated'
-  | 'not-started'
-  | 'is-bot'
-  | 'not-found'
-  | 'removed'
-  | 'deleted'
-  | 'muted'
-  | 'topic-closed'
-  | 'topic-deleted'
-  | 'business-ended'
+import type { UnreachableReason } from '../chart/events.ts'
 
 /** How a call failed that may have taken effect all the same. */
 export type Doubt = 'timeout' | 'dropped' | 'server-error'

@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream'
-import { Agent, type Dispatcher, ProxyAgent } from 'undici'
+import type { Dispatcher } from 'undici'
 
 interface Request {
   readonly method?: string
@@ -9,7 +9,7 @@ interface Request {
 }
 
 /** As much of `Response` as grammY and downloads use. */
-interface Answer {
+interface HttpResponse {
   readonly status: number
   text(): Promise<string> | string
   json(): Promise<unknown>
@@ -18,7 +18,7 @@ interface Answer {
 
 /** How requests reach the Bot API. */
 export interface Transport {
-  fetch(url: string, request: Request): Promise<Answer>
+  fetch(url: string, request: Request): Promise<HttpResponse>
   close(): Promise<void>
 }
 
@@ -33,8 +33,9 @@ const KEEP_ALIVE_MS = 30_000
 
 /** Keep-alive connections through undici's lowest layer, at a fraction of the cost of a full `fetch`. */
 export function httpTransport(proxy: string | undefined): Transport {
-  const options = { keepAliveTimeout: KEEP_ALIVE_MS }
-  const dispatcher = proxy ? new ProxyAgent({ uri: proxy, ...loginOf(proxy), ...options }) : new Agent(options)
+  let dispatcher: Dispatcher | undefined
+  let opening: Promise<Dispatcher> | undefined
+  const open = (): Promise<Dispatcher> => (opening ??= newDispatcher(proxy).then((made) => (dispatcher = made)))
   return {
     fetch: (url, { method = 'GET', headers, body, signal }) =>
       new Promise((resolve, reject) => {
@@ -43,10 +44,22 @@ export function httpTransport(proxy: string | undefined): Transport {
         const headersTimeout =
           typeof body !== 'string' || TRANSFERS_A_FILE.test(path) ? TRANSFER_SILENCE_MS : SILENCE_MS
         const request = { origin, path, method, headers, body, headersTimeout, bodyTimeout: SILENCE_MS }
-        dispatcher.dispatch(request, new Exchange(signal, resolve, reject))
+        const exchange = new Exchange(signal, resolve, reject)
+        if (dispatcher) dispatcher.dispatch(request, exchange)
+        else
+          open()
+            .then((opened) => opened.dispatch(request, exchange))
+            .catch(reject)
       }),
-    close: () => dispatcher.destroy(),
+    close: async () => (await open()).destroy(),
   }
+}
+
+/** undici is loaded on first use, which keeps the import of statechat quick. */
+async function newDispatcher(proxy: string | undefined): Promise<Dispatcher> {
+  const { Agent, ProxyAgent } = await import('undici')
+  const options = { keepAliveTimeout: KEEP_ALIVE_MS }
+  return proxy ? new ProxyAgent({ uri: proxy, ...loginOf(proxy), ...options }) : new Agent(options)
 }
 
 /** undici would hand a SOCKS proxy these with their escapes. */
@@ -56,14 +69,14 @@ function loginOf(proxy: string): object {
 }
 
 /** Gathers a response, and then is the answer. */
-class Exchange implements Dispatcher.DispatchHandler, Answer {
+class Exchange implements Dispatcher.DispatchHandler, HttpResponse {
   status = 0
   readonly #signal: Request['signal']
-  readonly #resolve: (answer: Answer) => void
+  readonly #resolve: (answer: HttpResponse) => void
   readonly #reject: (error: Error) => void
   #chunks: Buffer[] | undefined
 
-  constructor(signal: Request['signal'], resolve: (answer: Answer) => void, reject: (error: Error) => void) {
+  constructor(signal: Request['signal'], resolve: (answer: HttpResponse) => void, reject: (error: Error) => void) {
     this.#signal = signal
     this.#resolve = resolve
     this.#reject = reject

@@ -7,7 +7,7 @@ import {
   trace,
 } from '@opentelemetry/api'
 import { ATTACH, type Plugin } from '../bot/plugin.ts'
-import type { Tracer } from '../observe/tracer.ts'
+import type { Tracer } from '../kernel/reporter.ts'
 
 /** Where spans go. */
 export interface TracingOptions {

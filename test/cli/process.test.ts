@@ -14,7 +14,12 @@ function statechat(source, args, { env = {}, input = '' } = {}) {
   mkdirSync(cwd)
   writeFileSync(join(cwd, 'package.json'), '{ "type": "module" }')
   writeFileSync(join(cwd, 'bot.ts'), source)
-  const command = ['--import', urlOf('node_modules/tsx/dist/loader.mjs'), resolve('src/cli/bin.ts'), ...args.split(' ')]
+  const command = [
+    '--import',
+    urlOf('node_modules/tsx/dist/loader.mjs'),
+    resolve('src/tools/cli/bin.ts'),
+    ...args.split(' '),
+  ]
   const { PATH, TMPDIR } = process.env
   return new Promise((resolved) => {
     const options = { cwd, env: { PATH, TMPDIR, TSX_TSCONFIG_PATH: resolve('tsconfig.json'), ...env } }

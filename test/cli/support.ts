@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { PassThrough, Writable } from 'node:stream'
 import { onTestFinished, vi } from 'vitest'
-import { runCli } from '../../src/cli/program.ts'
+import { runCli } from '../../src/tools/cli/program.ts'
 
 export const until = (condition) => vi.waitUntil(condition, { timeout: 30_000, interval: 10 })
 

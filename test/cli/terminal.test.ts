@@ -1,9 +1,9 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { printListing } from '../../src/cli/terminal/listing.ts'
-import { jsonOf, printable } from '../../src/cli/terminal/printable.ts'
-import { Terminal } from '../../src/cli/terminal/terminal.ts'
-import { VirtualClock } from '../../src/testing/virtual-clock.ts'
+import { printListing } from '../../src/tools/cli/terminal/listing.ts'
+import { jsonOf, printable } from '../../src/tools/cli/terminal/printable.ts'
+import { Terminal } from '../../src/tools/cli/terminal/terminal.ts'
+import { VirtualClock } from '../../src/tools/testing/virtual-clock.ts'
 import { CONTROLS, recorder } from './support.ts'
 
 function terminalOn(isTTY) {

@@ -1,13 +1,13 @@
 import { reply, send, sqliteStore, task } from 'statechat'
 import { expect, onTestFinished, test } from 'vitest'
 import { setup } from 'xstate'
-import { Limiter } from '../../src/delivery/flood/limiter.ts'
-import { pack } from '../../src/format/codec.ts'
-import { SHARED } from '../../src/format/names.ts'
-import { Activity } from '../../src/mailbox/activity.ts'
-import { Cells } from '../../src/mailbox/shared-values.ts'
+import { Activity } from '../../src/kernel/activity.ts'
+import { pack } from '../../src/kernel/codec.ts'
+import { SHARED } from '../../src/kernel/names.ts'
+import { SharedValues } from '../../src/kernel/shared-values.ts'
 import { OPEN } from '../../src/store/contract.ts'
-import { VirtualClock } from '../../src/testing/virtual-clock.ts'
+import { Limiter } from '../../src/telegram/delivery/flood/limiter.ts'
+import { VirtualClock } from '../../src/tools/testing/virtual-clock.ts'
 import { recordingLogger, run } from '../runtime/support.ts'
 
 async function limited(assume, chats) {
@@ -100,10 +100,10 @@ async function cluster(size, perSecond, latencyMs) {
     onWarning() {},
   })
   onTestFinished(() => store.close())
-  const [cells, activity] = [new Cells(store.shared, clock), new Activity()]
+  const [shared, activity] = [new SharedValues(store.shared, clock), new Activity()]
   const roster = new Map(Array.from({ length: size }, (_, id) => [`${id}`, { until: 2e12 }]))
-  await cells.set(SHARED.workers, pack(roster, 'roster'))
-  const limiters = Array.from({ length: size }, () => new Limiter(clock, cells, activity, 512))
+  await shared.set(SHARED.workers, pack(roster, 'roster'))
+  const limiters = Array.from({ length: size }, () => new Limiter(clock, shared, activity, 512))
   const seen = { calls: 0, open: 0, mostOpen: 0, sent: [] }
   const pause = (ms) => new Promise((resolve) => clock.after(ms, resolve))
   async function deliver(worker, priority, chat) {
@@ -132,7 +132,7 @@ async function cluster(size, perSecond, latencyMs) {
     do await activity.idle()
     while (clock.step(until))
   }
-  return { seen, deliver, advance, cells }
+  return { seen, deliver, advance, shared }
 }
 
 test('workers share the pace', async () => {
@@ -160,8 +160,8 @@ test("one worker's live replies go before another's broadcast", async () => {
 })
 
 test("workers together stay under the server's cap on open requests, and store no pace without a 429", async () => {
-  const { seen, deliver, advance, cells } = await cluster(4, 1e9, 10_000)
+  const { seen, deliver, advance, shared } = await cluster(4, 1e9, 10_000)
   for (let chat = 0; chat < 1200; chat++) void deliver(chat % 4, 'live', chat)
   await advance(5000)
-  expect([seen.mostOpen, await cells.get(SHARED.pace)]).toEqual([900, {}])
+  expect([seen.mostOpen, await shared.get(SHARED.pace)]).toEqual([900, {}])
 })

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { SHARED } from '../../src/format/names.ts'
+import { SHARED } from '../../src/kernel/names.ts'
 import { until } from '../support/redis-server.ts'
 import { countUp, hears, PATIENT, Rig, STORES, say, totals, type User } from './rig.ts'
 

@@ -2,7 +2,7 @@ import { Api, GrammyError } from 'grammy'
 import { onTestFinished, vi } from 'vitest'
 import type { Clock } from '../../src/clock.ts'
 import { type Duration, milliseconds } from '../../src/duration.ts'
-import { createEmulator, type EmulatorOptions } from '../../src/testing/emulator/index.ts'
+import { createEmulator, type EmulatorOptions } from '../../src/tools/testing/emulator/index.ts'
 
 /** A clock that moves only when told to. */
 export class ManualClock implements Clock {

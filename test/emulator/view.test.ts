@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { createEmulator } from '../../src/testing/emulator/index.ts'
+import { createEmulator } from '../../src/tools/testing/emulator/index.ts'
 import { buttons, refusal, start } from './setup.ts'
 
 describe('transcripts', () => {

@@ -3,7 +3,7 @@ import http from 'node:http'
 import https from 'node:https'
 import { json } from 'node:stream/consumers'
 import { describe, expect, it, onTestFinished, vi } from 'vitest'
-import { loopbackAddress } from '../../src/testing/emulator/updates/webhook-post.ts'
+import { loopbackAddress } from '../../src/tools/testing/emulator/updates/webhook-post.ts'
 import { buttons, refusal, start, until } from './setup.ts'
 
 /** An emulator whose webhook is a server that answers as `respond` says, or not at all. */

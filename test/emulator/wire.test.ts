@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream'
 import { Api, Bot, InlineKeyboard, InputFile } from 'grammy'
 import { describe, expect, it, onTestFinished, vi } from 'vitest'
-import { createEmulator } from '../../src/testing/emulator/index.ts'
+import { createEmulator } from '../../src/tools/testing/emulator/index.ts'
 import { ManualClock, refusal, start, until } from './setup.ts'
 
 // The host is never contacted: `emulator.fetch` ignores it.

@@ -3,8 +3,8 @@ import { ask, enumFlow } from 'statechat/machines'
 import { expect, test } from 'vitest'
 import { createMachine, not, setup } from 'xstate'
 import { work } from '../../examples/reference/work.ts'
-import { graphOf } from '../../src/inspect/chart/graph.ts'
-import { definitionOf } from '../../src/inspect/stately/definition.ts'
+import { graphOf } from '../../src/tools/inspect/chart/graph.ts'
+import { definitionOf } from '../../src/tools/inspect/stately/definition.ts'
 
 const nested = (depth) => (depth === 0 ? {} : { initial: 'in', states: { in: nested(depth - 1) } })
 

@@ -2,8 +2,8 @@ import fc from 'fast-check'
 import { is, reply } from 'statechat'
 import { expect, test } from 'vitest'
 import { type AnyStateMachine, and, assign, createMachine, not } from 'xstate'
-import { chartSvg, graphOf } from '../../src/inspect/chart/index.ts'
-import { type Box, layOut } from '../../src/inspect/chart/layout.ts'
+import { chartSvg, graphOf } from '../../src/tools/inspect/chart/index.ts'
+import { type Box, layOut } from '../../src/tools/inspect/chart/layout.ts'
 import { delivery } from './bots/delivery.ts'
 
 const overlap = (one: Box, other: Box) =>

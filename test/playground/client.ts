@@ -1,7 +1,7 @@
 import { expect, onTestFinished } from 'vitest'
-import type { Command } from '../../src/inspect/playground/commands.ts'
-import { startPlayground } from '../../src/inspect/playground/index.ts'
-import type { BotView, Place } from '../../src/inspect/playground/view.ts'
+import type { Command } from '../../src/tools/inspect/playground/commands.ts'
+import { startPlayground } from '../../src/tools/inspect/playground/index.ts'
+import type { BotView, ChatKind } from '../../src/tools/inspect/playground/view.ts'
 
 export const PATIENTLY = { timeout: 60_000, interval: 50 }
 
@@ -37,7 +37,7 @@ export async function connect(file: string) {
     ...{ origin, view, send, until },
     running: (runs = 1) => until((it) => `${it.status} ${it.runs}`).toBe(`running ${runs}`),
     lastReply: () => until(({ people }) => people[0]?.messages.findLast(({ from }) => from?.is_bot)?.text),
-    say: async (text: string, place: Place = 'private', person = 0) =>
+    say: async (text: string, place: ChatKind = 'private', person = 0) =>
       send({ type: 'say', userId: (await view()).people[person]?.id ?? 0, place, text }),
   }
 }

@@ -1,6 +1,6 @@
 import { request } from 'node:http'
 import { expect, test } from 'vitest'
-import { startPlayground } from '../../src/inspect/playground/index.ts'
+import { startPlayground } from '../../src/tools/inspect/playground/index.ts'
 import { connect } from './client.ts'
 
 const GALLERY = 'test/playground/bots/gallery.ts'

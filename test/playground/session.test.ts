@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { literal } from '../../src/testing/source.ts'
+import { literal } from '../../src/tools/testing/source.ts'
 import { connect } from './client.ts'
 import { counterBot, counterFlow, createProject } from './project.ts'
 

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest'
 import { createMachine } from 'xstate'
 import { getShortestPaths } from 'xstate/graph'
 import { z } from 'zod'
-import { splitWords } from '../../src/routing/commands/words.ts'
+import { splitWords } from '../../src/routing/filters/command-words.ts'
 import { is } from '../../src/routing/public.ts'
 
 const said = (text: string) => ({ type: 'text', text })

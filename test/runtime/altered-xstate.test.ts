@@ -13,7 +13,7 @@ const copy = join(folder, 'node_modules/xstate')
 const sources = readdirSync(join(original, 'dist')).filter((name) => /(?<!development)\.cjs\.m?js$/.test(name))
 
 const programs = {
-  probe: "import { checkXState } from './src/runtime/actor/probe.ts'; checkXState()",
+  probe: "import { checkXState } from './src/engine/actor/probe.ts'; checkXState()",
   bot: `import { createBot } from 'statechat'
     import { createTestBot } from 'statechat/testing'
     import { createMachine } from 'xstate'

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process'
 import { reply } from 'statechat'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { createActor, createMachine, fromCallback, fromObservable, fromPromise, sendTo, setup } from 'xstate'
-import { restore } from '../../src/runtime/actor/restore.ts'
+import { restore } from '../../src/engine/actor/restore.ts'
 import { ROOT } from '../support/process.ts'
 import { run } from './support.ts'
 
@@ -146,7 +146,7 @@ test('a record in which a finished child still has the system id of a running on
 
 test('a child with no id gets another in each process', () => {
   const program = `import { createMachine, setup } from 'xstate'
-    import { LiveActor } from './src/runtime/actor/live-actor.ts'
+    import { LiveActor } from './src/engine/actor/live-actor.ts'
     const machine = setup({ actors: { kid: createMachine({}) } }).createMachine({ context: ({ spawn }) => ({ kid: spawn('kid') }) })
     console.log(new LiveActor(machine, 0, { input: undefined }).snapshot.context.kid.id)`
   const idInNewProcess = () =>

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { pack, unpack } from '../../src/format/codec.ts'
-import { fromKeyPart, keyPart } from '../../src/format/ids.ts'
+import { pack, unpack } from '../../src/kernel/codec.ts'
+import { fromKeyPart, keyPart } from '../../src/kernel/format.ts'
 
 const stored = (value) => unpack(JSON.parse(JSON.stringify(pack(value, 'context'))))
 

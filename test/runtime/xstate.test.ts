@@ -16,7 +16,7 @@ import {
 } from 'xstate'
 import { run } from './support.ts'
 
-// Each of these leans on something in src/runtime/actor/internals.ts, and fails if XState changes it.
+// Each of these leans on something in src/engine/actor/internals.ts, and fails if XState changes it.
 
 const flow = (machine) => run((bot) => bot.command('go', machine))
 

@@ -1,4 +1,4 @@
-import { SHARED } from '../../src/format/names.ts'
+import { SHARED } from '../../src/kernel/names.ts'
 import { type Commit, type CommitResult, OPEN, type Store, type StoreConnection } from '../../src/store/contract.ts'
 import { changesData } from '../../src/store/sqlite/commit.ts'
 

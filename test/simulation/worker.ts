@@ -2,9 +2,9 @@ import type { Update } from 'grammy/types'
 import type { Bot, Store } from 'statechat'
 import type { Emulator } from 'statechat/testing'
 import { INTERNALS } from '../../src/bot/internals.ts'
-import type { Launch } from '../../src/bot/launch.ts'
+import type { Runtime } from '../../src/bot/runtime.ts'
 import { type Clock, sleep } from '../../src/clock.ts'
-import type { Observer } from '../../src/observe/reports.ts'
+import type { Observer } from '../../src/engine/reports.ts'
 import { OPEN } from '../../src/store/contract.ts'
 import type { Transport } from '../../src/telegram/transport.ts'
 import type { Bank, Services } from './bank.ts'
@@ -43,7 +43,7 @@ export class SimulatedWorker {
   skewMs: number
   readonly #world: Surroundings
   readonly #clock: Clock
-  readonly #launch: Launch
+  readonly #runtime: Runtime
   #asleep: (() => void)[] = []
 
   constructor(world: Surroundings, bot: Bot<Services>, skewMs = 0) {
@@ -71,7 +71,7 @@ export class SimulatedWorker {
       },
       die: async () => world.crash([this]),
     }
-    this.#launch = bot[INTERNALS].launch({
+    this.#runtime = bot[INTERNALS].createRuntime({
       clock: this.#clock,
       followsStoreTime: true,
       observers: [observer],
@@ -85,17 +85,17 @@ export class SimulatedWorker {
         }),
       },
     })
-    this.#launch.start().catch((error) => observer.problem?.({ kind: 'internal', error }))
+    this.#runtime.start().catch((error) => observer.problem?.({ kind: 'internal', error }))
   }
 
   kill(): void {
     this.state = 'dead'
-    void this.#launch.halt(false)
+    void this.#runtime.halt(false)
   }
 
   stop(): void {
     this.leaving = true
-    void this.#launch.stop().then(() => {
+    void this.#runtime.stop().then(() => {
       this.state = 'dead'
     })
   }

@@ -1,9 +1,9 @@
 // A process that takes the polling lease and every chat. It keeps the chat 'long' for an hour, and lets the others run out.
 import { systemClock } from '../../src/clock.ts'
-import { PollingLease } from '../../src/intake/polling-lease.ts'
 import { OPEN } from '../../src/store/contract.ts'
 import { redisStore } from '../../src/store/redis/index.ts'
 import { sqliteStore } from '../../src/store/sqlite/index.ts'
+import { PollingLease } from '../../src/telegram/intake/polling-lease.ts'
 
 // As in a container, its pid is also that of a process that outlives it.
 Object.defineProperty(process, 'pid', { value: process.ppid })

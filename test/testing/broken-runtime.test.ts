@@ -6,8 +6,8 @@ import { failuresOf } from './support.ts'
 // Two checks guard the runtime and not the author, so only a sabotaged runtime shows that they can fail.
 const sabotage = vi.hoisted(() => ({ duplicates: false, storage: false }))
 
-vi.mock('../../src/intake/receive.ts', async (load) => {
-  const real = await load<typeof import('../../src/intake/receive.ts')>()
+vi.mock('../../src/telegram/intake/receive.ts', async (load) => {
+  const real = await load<typeof import('../../src/telegram/intake/receive.ts')>()
   const appendOf: typeof real.appendOf = (...args) => ({
     ...real.appendOf(...args),
     ...(sabotage.duplicates && { id: randomUUID() }),
@@ -15,8 +15,8 @@ vi.mock('../../src/intake/receive.ts', async (load) => {
   return { ...real, appendOf }
 })
 
-vi.mock('../../src/runtime/actor/persist.ts', async (load) => {
-  const real = await load<typeof import('../../src/runtime/actor/persist.ts')>()
+vi.mock('../../src/engine/actor/persist.ts', async (load) => {
+  const real = await load<typeof import('../../src/engine/actor/persist.ts')>()
   const persistMachine: typeof real.persistMachine = (...args) => ({
     ...real.persistMachine(...args),
     ...(sabotage.storage && { c: { votes: 0 } }),

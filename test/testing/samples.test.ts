@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { z } from 'zod'
-import { schemaSamples, textMatching } from '../../src/testing/model/schema-samples.ts'
+import { schemaSamples, textMatching } from '../../src/tools/testing/model/schema-samples.ts'
 
 test.each([
   [z.int().min(1).max(120), ['61', '1', '0', '2', '120', '119', '121', '61.5']],

@@ -2,7 +2,7 @@ import { kindOf } from '../../checks.ts'
 import { checkCount, checkLength } from '../checks.ts'
 import type { Setting } from '../draft.ts'
 import type { OfferedButton } from '../outgoing.ts'
-import { plainText } from '../text/resolve.ts'
+import { plainText } from '../resolve.ts'
 import type { Button, OwnButton } from './button.ts'
 import type { OwnKeyboard } from './keyboard.ts'
 

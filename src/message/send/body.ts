@@ -1,8 +1,8 @@
 import type { MessageEntity, ParseMode } from 'grammy/types'
 import { checkCount, checkLength, checkNotBlank, isBlank } from '../checks.ts'
+import { type Resolved, resolve, type TextScene } from '../resolve.ts'
+import { MESSAGE_ENTITIES, MESSAGE_LENGTH, split } from '../split.ts'
 import { parseHtml } from '../text/html.ts'
-import { type Resolved, resolve, type TextScene } from '../text/resolve.ts'
-import { MESSAGE_ENTITIES, MESSAGE_LENGTH, split } from '../text/split.ts'
 import type { Text } from '../text/text.ts'
 
 /** The text of one message, as the fields of `sendMessage`. */

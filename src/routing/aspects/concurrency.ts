@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto'
+import type { Turn } from '../../chart/turn.ts'
 import { checkCount, checkOptions } from '../../checks.ts'
 import { type Duration, milliseconds } from '../../duration.ts'
 import type { Text } from '../../message/index.ts'
 import { turnOf } from '../context.ts'
 import { phrases } from '../phrases.ts'
-import type { Turn } from '../turn.ts'
 import { type Aspect, aspectOf } from './layer.ts'
 import { checkKeyed, isUnlimited, type KeyedOptions, refuse, stateKey } from './refusal.ts'
 

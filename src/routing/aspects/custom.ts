@@ -1,8 +1,8 @@
 import { checkFunction, checkOptions } from '../../checks.ts'
+import { TurnRestart } from '../../kernel/errors.ts'
 import { isReplies } from '../../message/index.ts'
 import { addData, type HandlerContext, turnOf } from '../context.ts'
 import { type Ending, RouteResult, STOPPED, settle } from '../result.ts'
-import { TurnRestart } from '../turn.ts'
 import { type Aspect, aspectOf, type Proceed } from './layer.ts'
 
 /** How what an aspect wraps came out. After `'restarted'` the turn runs again, to get out of a deadlock over data. */

@@ -1,9 +1,9 @@
 import type { ActionArgs, EventObject, MachineContext, ParameterizedObject } from 'xstate'
 import type { ReplyAction } from '../../chart/reply.ts'
 import { currentStep } from '../../chart/step.ts'
+import type { Turn } from '../../chart/turn.ts'
 import { show } from '../../checks.ts'
 import { hostOf, turnOf } from '../context.ts'
-import type { Turn } from '../turn.ts'
 import { type AnyContext, refOf, senderIdOf } from './value-ref.ts'
 
 const NAME = 'language'
@@ -18,7 +18,7 @@ function checkedTag(locale: string): string {
 async function choose(turn: Turn, locale: string | undefined): Promise<void> {
   const tag = locale === undefined ? undefined : checkedTag(locale)
   const ref = refOf(turn, 'user', NAME)
-  turn.locale = tag ?? turn.event?.from?.language_code
+  turn.setLocale(tag ?? turn.event?.from?.language_code)
   await ref.read(true)
   ref.write(tag)
 }

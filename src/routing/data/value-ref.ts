@@ -1,7 +1,7 @@
 import type { Context } from 'grammy'
 import type { Address } from '../../address.ts'
+import type { Turn } from '../../chart/turn.ts'
 import { checkIds } from '../../checks.ts'
-import type { Turn } from '../turn.ts'
 
 /** The context of a handler, a filter, an aspect, an error handler or a job. */
 export type AnyContext = (Context & { readonly address: Address | undefined }) | { readonly due: Date }

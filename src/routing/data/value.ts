@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util'
 import { z } from 'zod'
+import type { Turn } from '../../chart/turn.ts'
+import { TurnRestart } from '../../kernel/errors.ts'
 import type { ContextHost } from '../context.ts'
-import { type Turn, TurnRestart } from '../turn.ts'
 import { inOrder, type ValueRef } from './value-ref.ts'
 
 /** Gives the new value, or changes its argument and gives nothing. */

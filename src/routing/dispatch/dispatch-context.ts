@@ -1,12 +1,13 @@
 import type { AnyStateMachine } from 'xstate'
 import type { OutsideEvent } from '../../chart/events.ts'
 import { flowSettingsOf } from '../../chart/flow.ts'
+import type { Turn } from '../../chart/turn.ts'
+import { TurnRestart } from '../../kernel/errors.ts'
 import { addData, type ContextHost, createContext, type HandlerContext } from '../context.ts'
 import { NO_DATA } from '../filters/node.ts'
 import type { Flow, Level, Route } from '../plan/model.ts'
 import type { Plan } from '../plan/plan.ts'
 import { type Ending, HANDLED, PASSED } from '../result.ts'
-import { type Turn, TurnRestart } from '../turn.ts'
 
 type Work = () => Promise<Ending>
 

@@ -1,16 +1,41 @@
+import type { Turn } from '../../chart/turn.ts'
 import { milliseconds } from '../../duration.ts'
+import { TurnRestart } from '../../kernel/errors.ts'
 import { noteInDirectory } from '../directory.ts'
 import type { Plan } from '../plan/plan.ts'
 import type { Ending } from '../result.ts'
-import { type Routes, type Turn, TurnRestart } from '../turn.ts'
 import { DispatchContext } from './dispatch-context.ts'
 import { runHandlers } from './handlers.ts'
 import { recover } from './recover.ts'
 
+/** What the runtime asks of routing. */
+export interface Routes {
+  readonly commandsInCaptions: boolean
+  readonly maxUpdateAgeMs: number | undefined
+  /**
+   * Takes an update through middleware, the active conversation, handlers and fallbacks. The runtime has already dealt
+   * with outdated and forged buttons, and afterwards answers a press that nothing else answered.
+   */
+  dispatch(turn: Turn): Promise<void> | void
+  /**
+   * Runs the error handlers. `failed` has been rolled back and only tells what happened; replies go through `turn`.
+   * Also called for turns with no update. An error from here is logged.
+   */
+  recover(turn: Turn, error: unknown, failed: Turn): Promise<void>
+  /** Runs a job's code with a context, through which it reaches stored data. */
+  withContext(turn: Turn, work: (ctx: object) => Promise<void>): Promise<void>
+  /** Sets the turn's language as `dispatch` would, for the runtime's own notices. */
+  chooseLocale(turn: Turn): Promise<void>
+  /** Whether a handler is registered for buttons of this name. Such buttons work outside any conversation. */
+  hasButton(name: string): boolean
+  /** Whether a handler names this kind of update. */
+  hasKind(kind: string): boolean
+}
+
 export const CONVERSATION = 'conversation'
 
 export async function resolveLocale({ plan, turn, ctx }: DispatchContext): Promise<void> {
-  turn.locale = (await plan.options.locale?.(ctx)) ?? turn.locale
+  turn.setLocale((await plan.options.locale?.(ctx)) ?? turn.locale)
 }
 
 export function createDispatcher(plan: Plan): Routes {
@@ -24,9 +49,9 @@ export function createDispatcher(plan: Plan): Routes {
   // biome-ignore lint/suspicious/noConfusingVoidType: work that routes nothing returns nothing
   async function pass(turn: Turn, work: (dispatch: DispatchContext) => Promise<Ending | void>): Promise<void> {
     const dispatch = new DispatchContext(plan, turn)
-    turn.dispatchContext = dispatch
+    turn.setDispatchContext(dispatch)
     try {
-      if ((await work(dispatch))?.status === 'stopped') turn.unhandled = 'stopped'
+      if ((await work(dispatch))?.status === 'stopped') turn.setUnhandled('stopped')
     } catch (error) {
       // A request to run again outranks the error, which may only be its consequence.
       await dispatch.finish().catch((fatal) => {
@@ -38,22 +63,22 @@ export function createDispatcher(plan: Plan): Routes {
   }
 
   function toHandlers(turn: Turn): Promise<void> {
-    turn.route = undefined
+    turn.setRoute(undefined)
     return pass(turn, (dispatch) => runHandlers(dispatch, false))
   }
 
   async function toConversation(dispatch: DispatchContext): Promise<Ending> {
-    dispatch.turn.route = CONVERSATION
+    dispatch.turn.setRoute(CONVERSATION)
     const ending = await dispatch.converse()
     if (ending.status === 'stopped' || (ending.status === 'handled' && !handlersSeeConversations)) return ending
-    if (ending.status === 'passed') dispatch.turn.route = undefined
+    if (ending.status === 'passed') dispatch.turn.setRoute(undefined)
     return runHandlers(dispatch, ending.status === 'handled')
   }
 
   async function throughEverything(dispatch: DispatchContext): Promise<Ending> {
     if (options.directory) await noteInDirectory(dispatch.ctx)
     if (options.locale) await resolveLocale(dispatch)
-    dispatch.turn.route = 'middleware'
+    dispatch.turn.setRoute('middleware')
     return dispatch.within(root, [root], () => toConversation(dispatch))
   }
 
@@ -62,7 +87,7 @@ export function createDispatcher(plan: Plan): Routes {
     maxUpdateAgeMs: maxUpdateAge === undefined ? undefined : milliseconds(maxUpdateAge),
     dispatch(turn) {
       if (!isBare || isWrapped(turn)) return pass(turn, throughEverything)
-      turn.route = CONVERSATION
+      turn.setRoute(CONVERSATION)
       const taken = turn.offer()
       if (typeof taken === 'boolean') return taken ? undefined : toHandlers(turn)
       return taken.then((wasTaken) => (wasTaken ? undefined : toHandlers(turn)))

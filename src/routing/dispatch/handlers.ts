@@ -39,11 +39,11 @@ async function run(
   const { turn, route: earlier } = dispatch
   const earlierLabel = turn.route
   dispatch.route = route
-  turn.route = label
+  turn.setRoute(label)
   const ending = await work()
   if (ending.status !== 'passed') return ending
   dispatch.route = earlier
-  turn.route = earlierLabel
+  turn.setRoute(earlierLabel)
   if (ending.group !== undefined) checkGroup(dispatch.plan, ending.group)
   return ending
 }
@@ -131,6 +131,6 @@ export async function runHandlers(dispatch: DispatchContext, takenByConversation
   }
   const { turn } = dispatch
   if (takenByConversation || done.length > 0 || (turn.lastOffer && (await turn.lastOffer()))) return HANDLED
-  turn.unhandled = 'unmatched'
+  turn.setUnhandled('unmatched')
   return runFallbacks(dispatch, rejected)
 }

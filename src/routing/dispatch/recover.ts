@@ -1,8 +1,8 @@
+import type { Turn } from '../../chart/turn.ts'
 import type { ErrorContext } from '../context.ts'
 import { type Level, lineOf } from '../plan/model.ts'
 import type { Plan } from '../plan/plan.ts'
 import { settle } from '../result.ts'
-import type { Turn } from '../turn.ts'
 import { DispatchContext } from './dispatch-context.ts'
 
 /** Where the error came from, innermost first. An error at the commit or a time limit came up through nothing. */
@@ -24,7 +24,7 @@ export async function recover(
   const groups = sources.flatMap((level) => lineOf(level)).sort((a, b) => lineOf(b).length - lineOf(a).length)
   const catchers = [...new Set([...sources, ...groups, plan.root])].flatMap((level) => level.catchers)
 
-  turn.locale = failed.locale ?? turn.locale
+  turn.setLocale(failed.locale ?? turn.locale)
   const dispatch = new DispatchContext(plan, turn)
   const ctx: ErrorContext = Object.assign(dispatch.ctx, { flow: failed.flow, route: failed.route })
   for (const { type, handler } of catchers) {

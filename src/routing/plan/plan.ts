@@ -1,8 +1,11 @@
 import type { GroupBlueprint } from '../blueprint.ts'
 import { type BuiltInNames, builtInNames, builtInRoutes } from '../commands/built-ins.ts'
-import { type Listing, listingsOf } from '../commands/listing.ts'
+import type { Listing } from '../commands/listing.ts'
+import { checkDescription } from '../commands/listing.ts'
+import { allOf } from '../filters/logic.ts'
+import { partsOf } from '../filters/node.ts'
 import type { RoutingOptions } from '../options.ts'
-import { checkConflicts } from './conflicts.ts'
+import { checkConflicts, nameOf } from './conflicts.ts'
 import { flatten, routeIn, surroundingsOf } from './flatten.ts'
 import { Levels } from './levels.ts'
 import type { Flow, Level, Route } from './model.ts'
@@ -54,4 +57,19 @@ export function planOf(blueprint: GroupBlueprint, options: RoutingOptions): Plan
     blueprints,
     staleReads: new Set(),
   }
+}
+
+function listingsOf(routes: readonly Route[]): Listing[] {
+  return routes.flatMap((route) => {
+    const { filter, description, menu: scopes, builtIn } = route
+    if (description !== undefined && !filter.commands?.length) {
+      throw new Error(`The route ${nameOf(route)} has a description, but no command name to list it under. Remove it.`)
+    }
+    if (typeof description === 'string') checkDescription(nameOf(route), description)
+    const audience = allOf(partsOf(filter).filter(({ audience }) => audience))
+    return (filter.commands ?? []).map(({ names: [name = '', ...aliases] }) => ({
+      ...{ name, aliases, description, scopes, audience, builtIn },
+      syntax: filter.syntax,
+    }))
+  })
 }

@@ -1,11 +1,11 @@
-import type { SharedValues } from '../contract.ts'
+import type { KeyValues } from '../contract.ts'
 import { escapeGlob, shardOf } from './keys.ts'
 import { scan } from './scan.ts'
 import { type Shard, wholeNumber } from './shard.ts'
 
 const encode = (value: string | undefined): string => (value === undefined ? '' : `=${value}`)
 
-export function sharedValues(shards: readonly Shard[]): SharedValues {
+export function sharedValues(shards: readonly Shard[]): KeyValues {
   const shardFor = (key: string): Shard => shards[shardOf(key, shards.length)] as Shard
   return {
     get: async (key) => (await shardFor(key).run<string | null>('get', key)) ?? undefined,

@@ -3,7 +3,7 @@ import { createBot, currentChat } from 'statechat'
 import { createTestBot } from 'statechat/testing'
 import { expect, test, vi } from 'vitest'
 import { createActor } from 'xstate'
-import { VirtualClock } from '../../../src/testing/virtual-clock.ts'
+import { VirtualClock } from '../../../src/tools/testing/virtual-clock.ts'
 import { build, describeSnapshot } from './build.ts'
 import { generate } from './generate.ts'
 
