@@ -17,3 +17,9 @@ export function milliseconds(duration: Duration, what = 'The duration'): number 
     `${what} is ${typeof duration === 'string' ? `'${duration}'` : String(duration)}. Give milliseconds (0 or more), or a number with one of the units ms, s, m, h and d, such as '30s'.`,
   )
 }
+
+/** A length of time in its largest whole unit. */
+export function durationText(ms: number): string {
+  const [unit, size] = Object.entries(UNIT_MS).findLast(([, size]) => ms >= size && ms % size === 0) ?? ['ms', 1]
+  return `${ms / size}${unit}`
+}

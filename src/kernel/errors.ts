@@ -1,3 +1,5 @@
+import { errorMessage } from '../checks.ts'
+
 /** Thrown through the author's code to have the turn run again. It is no failure, and reaches no error handler. */
 export class TurnRestart extends Error {
   override readonly name: string = 'TurnRestart'
@@ -8,7 +10,7 @@ export class StoreUnavailable extends TurnRestart {
   override readonly name = 'StoreUnavailable'
 
   static rethrow(cause: unknown): never {
-    throw new StoreUnavailable(`The store failed: ${cause instanceof Error ? cause.message : String(cause)}`, { cause })
+    throw new StoreUnavailable(`The store failed: ${errorMessage(cause)}`, { cause })
   }
 }
 

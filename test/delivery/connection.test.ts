@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { createServer as httpServer } from 'node:http'
 import { createServer } from 'node:net'
+import { inspect } from 'node:util'
 import { createBot, send, sqliteStore } from 'statechat'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { payloadOf, payloadsOf } from '../message/scene.ts'
@@ -93,6 +94,25 @@ test('the menu goes on past a refusal, waits out a 429, and loses the scopes tha
 
 test('a URL object names a file on a local server', () => {
   expect(payloadOf(send.video(new URL('file:///data/a b.mp4'))).video).toBe('file:///data/a%20b.mp4')
+})
+
+test("the error for a local server's missing file names its path, without the token", async () => {
+  const { bot, emulator, user, log } = await overHttp((bot) =>
+    bot.command('get', (ctx) => ctx.download('id').then(String)),
+  )
+  const file = { file_id: 'id', file_unique_id: 'id', file_path: `/nowhere/${emulator.token}/a.jpg` }
+  bot.api.config.use((call, method, ...rest) =>
+    method === 'getFile' ? { ok: true, result: file } : call(method, ...rest),
+  )
+  const errors = []
+  bot.use((_ctx, next) => next().catch((error) => void errors.push(inspect(error))))
+  await bot.start()
+  user.says('/get')
+  await vi.waitFor(
+    () => expect(errors).toEqual([expect.stringContaining(':<token>/a.jpg cannot be read (ENOENT)')]),
+    30_000,
+  )
+  expect(errors[0] + JSON.stringify(log.lines)).not.toContain(emulator.token.split(':')[1])
 })
 
 test('long HTML is read as Telegram reads short HTML', () => {

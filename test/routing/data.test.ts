@@ -1,4 +1,15 @@
-import { aspect, button, type ChatEvent, dictionary, keyboard, reply, send, stored, t as translated } from 'statechat'
+import {
+  aspect,
+  button,
+  type ChatEvent,
+  currentChat,
+  dictionary,
+  keyboard,
+  reply,
+  send,
+  stored,
+  t as translated,
+} from 'statechat'
 import { describe, expect, test } from 'vitest'
 import { setup } from 'xstate'
 import { z } from 'zod'
@@ -83,6 +94,23 @@ describe('stored data', () => {
       expect.stringMatching(/new chat data "level" does not fit/),
       expect.stringMatching(/stored chat data "level" no longer fits/),
     ])
+  })
+
+  test("currentChat() in an action's change gives the turn's chat and time", async () => {
+    const seen = stored.user('seen', z.array(z.number()).default([]))
+    const flow = setup({}).createMachine({
+      id: 'note',
+      entry: seen.action(() => [currentChat().address.chatId, currentChat().now]),
+    })
+    const t = await run(
+      newBot()
+        .command('note', flow)
+        .command('seen', async (ctx) => String(await seen.get(ctx))),
+    )
+    const user = t.user()
+    await user.says('/note')
+    await user.says('/seen')
+    expect(user.chat.replies).toEqual([`${user.id},${t.clock.now().getTime()}`])
   })
 
   test('a flow changes it with an action', async () => {

@@ -1,6 +1,7 @@
 import { InputFile } from 'grammy'
-import { button, keyboard, send } from 'statechat'
+import { button, keyboard, send, task } from 'statechat'
 import { expect, test } from 'vitest'
+import { assign, createMachine } from 'xstate'
 import { all, botWith, run } from './support.ts'
 
 const KIB = 1024
@@ -87,4 +88,40 @@ test("with a secret of its own, a handler's button outlives the token, and one f
     false,
   ])
   expect(() => botWith(define, { buttonSecret: 'short' })).toThrow(/16 characters/)
+})
+
+test('a context that grows past its limit fails the turn, and the conversation goes on', async () => {
+  const notes = createMachine({
+    id: 'notes',
+    context: { text: '' },
+    on: { text: { actions: assign({ text: ({ context, event }) => context.text + event.text }) } },
+  })
+  const { bot, user, say, test } = await run((bot) => bot.command('notes', notes), { limits: { snapshotBytes: 2000 } })
+  expect(await say('/notes', 'a', 'b'.repeat(3000), 'c')).toEqual(['Error.'])
+  expect(test.errors[0].message).toContain('limits.snapshotBytes')
+  expect(await bot.conversations.get(user.id)).toMatchObject({ context: { text: 'ac' } })
+})
+
+test('a busy conversation holds 1,000 inputs, and the next fails', async () => {
+  const src = task(() => new Promise(() => {}))
+  const { bot, user, test, news } = await run((bot) => bot.command('go', createMachine({ id: 'f', invoke: { src } })))
+  await user.says('/go')
+  for (let id = 1; id <= 1001; id++) {
+    const message = { message_id: id + 10, date: 1, chat: user.chat.info, from: user.info, text: 'more' }
+    await bot.receive({ update_id: 1e6 + id, message })
+  }
+  await test.settle()
+  expect(news()).toEqual(['Error.'])
+  expect(test.errors[0].message).toContain('already holds 1000 inputs')
+})
+
+test('of 101 named messages, the oldest is forgotten', async () => {
+  const names = Array.from({ length: 101 }, (_, index) => `n${index}`)
+  const { user, say } = await run((bot) =>
+    bot
+      .command('send', () => names.map((name) => send.text(name, { name })))
+      .command('edit', () => [send.edit('n0', 'edited'), send.edit('n1', 'edited')]),
+  )
+  await say('/send', '/edit')
+  expect(user.chat.messages.slice(1, 4).map(({ text }) => text)).toEqual(['n0', 'edited', 'n2'])
 })

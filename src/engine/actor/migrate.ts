@@ -1,8 +1,10 @@
-import type { AnyStateMachine } from 'xstate'
+import type { AnyStateMachine, AnyStateNode } from 'xstate'
 import { flowSettingsOf, type StoredState } from '../../chart/flow.ts'
 import { logicAt } from '../../chart/structure.ts'
+import { errorMessage } from '../../checks.ts'
 import { pack, unpack } from '../../kernel/codec.ts'
 import type { StoredChild, StoredMachine } from '../format.ts'
+import { statesOfSnapshot } from './internals.ts'
 
 /** The stored conversation does not fit this code. */
 export class IncompatibleSnapshot extends Error {
@@ -28,8 +30,6 @@ export class UnknownFlow extends IncompatibleSnapshot {
 /** A child whose id a migration may have changed. */
 export type MigratedChild = StoredChild & { readonly formerId?: string }
 
-const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error))
-
 /** Brings one machine's stored state up to its current version. Gives `stored` itself when it is there already. */
 export function migrate(machine: AnyStateMachine, stored: StoredMachine): StoredMachine {
   const { version, migrations } = flowSettingsOf(machine)
@@ -48,7 +48,7 @@ export function migrate(machine: AnyStateMachine, stored: StoredMachine): Stored
       current = up(current)
     } catch (error) {
       throw new IncompatibleSnapshot(
-        `The migration of flow "${machine.id}" from version ${from} threw: ${messageOf(error)}`,
+        `The migration of flow "${machine.id}" from version ${from} threw: ${errorMessage(error)}`,
         {
           cause: error,
         },
@@ -83,12 +83,9 @@ function followState(
   })
 }
 
-export function statesAt(
-  machine: AnyStateMachine,
-  state: StoredState['state'],
-): ReturnType<AnyStateMachine['resolveState']>['_nodes'] {
+export function statesAt(machine: AnyStateMachine, state: StoredState['state']): AnyStateNode[] {
   try {
-    return machine.resolveState({ value: state, context: {} })._nodes
+    return statesOfSnapshot(machine.resolveState({ value: state, context: {} }))
   } catch (error) {
     throw new IncompatibleSnapshot(
       `Flow "${machine.id}" has no state ${JSON.stringify(state)}. Raise its version and add a migration.`,

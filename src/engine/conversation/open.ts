@@ -1,5 +1,6 @@
 import type { AnyStateMachine } from 'xstate'
 import type { Address } from '../../address.ts'
+import { errorMessage } from '../../checks.ts'
 import { addressOfSenderKey } from '../../kernel/names.ts'
 import { resume } from '../actor/catch-up.ts'
 import { UnknownFlow } from '../actor/migrate.ts'
@@ -13,7 +14,7 @@ export class Unresumable extends Error {
   readonly record: string
 
   constructor(key: string, record: string, cause: unknown) {
-    super(cause instanceof Error ? cause.message : String(cause), { cause })
+    super(errorMessage(cause), { cause })
     this.key = key
     this.record = record
   }

@@ -1,3 +1,4 @@
+import { errorMessage } from '../../checks.ts'
 import { StoreUnreachable } from '../contract.ts'
 
 const WRONG_LOGIN = /WRONGPASS|NOAUTH|invalid password/
@@ -29,7 +30,7 @@ export const isForbidden = (error: unknown): boolean => /NOPERM|unknown command/
 export function explain(error: unknown, label: string): Error {
   // A host with several addresses fails with an AggregateError that has no message.
   const first = error instanceof AggregateError ? error.errors[0] : error
-  const reason = (first instanceof Error ? first.message : String(first))
+  const reason = errorMessage(first)
     .replace(/, with args beginning with.*/s, '')
     .replace(/[.\s]+$/, '')
   const advice = ADVICE.find(([pattern]) => pattern.test(reason))?.[1]

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { setImmediate as nextTick } from 'node:timers/promises'
+import { errorMessage } from '../../checks.ts'
 import { LOG_BYTES } from './checkpoints.ts'
 import { APPLICATION_ID, FORMAT_VERSION, SCHEMA } from './schema.ts'
 import { hasCode, Sql } from './sql.ts'
@@ -99,7 +100,7 @@ function reasonFor(error: unknown, path: string): string {
     if (!isFolder(dirname(path))) return `the folder ${dirname(path)} does not exist. Create it, or give another path.`
     return 'it is read-only. Let this user write to the file and to its folder.'
   }
-  return error instanceof Error ? error.message : String(error)
+  return errorMessage(error)
 }
 
 function isFolder(path: string): boolean {

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs'
 import type { Bot } from '../../bot/bot.ts'
 import { INTERNALS } from '../../bot/internals.ts'
 import type { Settings } from '../../bot/settings.ts'
+import { errorMessage } from '../../checks.ts'
 import { sqliteStore } from '../../store/sqlite/index.ts'
 import type { SqliteStore } from '../../store/sqlite/store.ts'
 import type { Transport } from '../../telegram/transport.ts'
@@ -9,7 +10,7 @@ import { ignoringRefusals } from '../inspect/ignore-refusals.ts'
 import { createEmulator } from '../testing/emulator/index.ts'
 import { onEmulator } from './chat/on-emulator.ts'
 import type { Context } from './context.ts'
-import { Failure, messageOf } from './failure.ts'
+import { Failure } from './failure.ts'
 import { ownFrames, problemLog } from './terminal/log.ts'
 
 /** Makes the bot's own methods serve a run that is never started and never reaches Telegram. */
@@ -28,7 +29,7 @@ export async function loadIsolated(context: Context, file: string): Promise<Bot>
   try {
     return await context.loadBot(file, { onCreate: (bot) => isolate(context, bot) })
   } catch (error) {
-    throw new Failure('unable', [messageOf(error), ...ownFrames((error as Error | undefined)?.stack)].join('\n'))
+    throw new Failure('unable', [errorMessage(error), ...ownFrames((error as Error | undefined)?.stack)].join('\n'))
   }
 }
 

@@ -16,5 +16,3 @@ export class Failure extends Error {
     this.exitCode = EXIT[kind]
   }
 }
-
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error))

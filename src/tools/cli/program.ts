@@ -1,11 +1,12 @@
 import { Command, CommanderError } from 'commander'
+import { errorMessage } from '../../checks.ts'
 import { addChat } from './author/chat.ts'
 import { addCheck } from './author/check.ts'
 import { addDev } from './author/dev.ts'
 import { addGraph } from './author/graph.ts'
 import { addTest } from './author/test.ts'
 import type { Surroundings } from './context.ts'
-import { EXIT, Failure, messageOf } from './failure.ts'
+import { EXIT, Failure } from './failure.ts'
 import { addInit } from './init/command.ts'
 import { manifest } from './manifest.ts'
 import { addChats } from './operator/chats.ts'
@@ -50,7 +51,7 @@ export async function runCli(args: readonly string[], surroundings: Surroundings
     return EXIT.done
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage
-    if (messageOf(error) !== '') terminal.note(`error: ${messageOf(error)}`)
+    if (errorMessage(error) !== '') terminal.note(`error: ${errorMessage(error)}`)
     return error instanceof Failure ? error.exitCode : EXIT.unable
   }
 }

@@ -1,6 +1,7 @@
 import { Option } from 'commander'
+import { errorMessage } from '../../../checks.ts'
 import { importFile } from '../../inspect/load.ts'
-import { Failure, messageOf } from '../failure.ts'
+import { Failure } from '../failure.ts'
 
 export const optionsOption = (): Option =>
   new Option('--options <file>', 'a module whose default export is the options of generateTests')
@@ -8,7 +9,7 @@ export const optionsOption = (): Option =>
 export async function testOptionsIn(file: string | undefined): Promise<object> {
   if (file === undefined) return {}
   const { default: options } = await importFile(file).catch((error) => {
-    throw new Failure('unable', `${file} cannot be imported. ${messageOf(error)}`)
+    throw new Failure('unable', `${file} cannot be imported. ${errorMessage(error)}`)
   })
   if (typeof options === 'object' && options !== null) return options
   throw new Failure(

@@ -1,10 +1,10 @@
 import { createInterface } from 'node:readline'
 import type { Bot } from '../../../bot/bot.ts'
 import { INTERNALS } from '../../../bot/internals.ts'
+import { errorMessage } from '../../../checks.ts'
 import { sleep, systemClock } from '../../../clock.ts'
 import { sqliteStore } from '../../../store/sqlite/index.ts'
 import { createEmulator } from '../../testing/emulator/index.ts'
-import { messageOf } from '../failure.ts'
 import { problemLog } from '../terminal/log.ts'
 import { oneLine, printable } from '../terminal/printable.ts'
 import { CLEAR_LINE, type Streams } from '../terminal/terminal.ts'
@@ -70,7 +70,7 @@ export async function chatInTerminal<Services>(
       if (typeof request === 'object') await sleep(systemClock, request.waitMs, leaving.signal)
     } catch (error) {
       refused++
-      warn(messageOf(error))
+      warn(errorMessage(error))
     }
     return undefined
   }

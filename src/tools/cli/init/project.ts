@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
-import { Failure, messageOf } from '../failure.ts'
+import { errorMessage } from '../../../checks.ts'
+import { Failure } from '../failure.ts'
 import { manifest } from '../manifest.ts'
 import { ownSpec } from './dependency.ts'
 import { IGNORED, SCRIPTS, SOURCES, TSCONFIG } from './templates.ts'
@@ -46,7 +47,7 @@ function parse(text: string, path: string): Project {
     if (typeof project === 'object' && project !== null && !Array.isArray(project)) return project
     throw new Error('It holds no object.')
   } catch (error) {
-    throw new Failure('unable', `${path} cannot be read. ${messageOf(error)}`)
+    throw new Failure('unable', `${path} cannot be read. ${errorMessage(error)}`)
   }
 }
 

@@ -3,11 +3,12 @@ import type { Address } from '../../../address.ts'
 import type { Bot } from '../../../bot/bot.ts'
 import { INTERNALS } from '../../../bot/internals.ts'
 import type { ConversationInfo } from '../../../bot/operations/stored-conversations.ts'
+import { errorMessage } from '../../../checks.ts'
 import { eventLabel } from '../../inspect/chart/labels.ts'
 import { fileArgument, jsonOption, numberFrom, telegramId, yesOption } from '../arguments.ts'
 import { operate } from '../bots.ts'
 import type { Context } from '../context.ts'
-import { Failure, messageOf } from '../failure.ts'
+import { Failure } from '../failure.ts'
 import { flowsOf } from '../flows.ts'
 import { printListing } from '../terminal/listing.ts'
 import { jsonOf, oneLine } from '../terminal/printable.ts'
@@ -112,7 +113,7 @@ async function find(context: Context, bot: Bot, address: Address, flow: string |
     if (found) return found
   } catch (error) {
     if ((error as Error).name !== 'Unresumable') throw error
-    context.terminal.note(`This code cannot resume the conversation. ${oneLine(messageOf(error))}`)
+    context.terminal.note(`This code cannot resume the conversation. ${oneLine(errorMessage(error))}`)
     const inChat: ConversationInfo[] = []
     for await (const info of matching(context, bot, { flow, chat: address.chatId })) inChat.push(info)
     const stored = inChat.find((info) => placeOf(info.address) === placeOf(address))

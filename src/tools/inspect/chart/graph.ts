@@ -1,12 +1,7 @@
 import type { AnyStateMachine, AnyStateNode, AnyTransitionDefinition } from 'xstate'
-import { statesIn } from '../../../chart/structure.ts'
+import { statesIn, transitionsOf } from '../../../chart/structure.ts'
 import { actionLabels, actorLabel, eventLabel, guardLabel } from './labels.ts'
 import type { ChartGraph, ChartState, ChartTransition } from './model.ts'
-
-const transitionsOf = (node: AnyStateNode): AnyTransitionDefinition[] => [
-  ...[...node.transitions.values()].flat(),
-  ...(node.always ?? []),
-]
 
 /** The id that a transition has in its machine's graph. */
 export const transitionId = (transition: AnyTransitionDefinition): string =>

@@ -1,25 +1,12 @@
 import type { AnyStateNode, AnyTransitionDefinition } from 'xstate'
-
 import { REPLIES } from '../../../chart/reply.ts'
-
-const UNITS = [
-  ['d', 86_400_000],
-  ['h', 3_600_000],
-  ['m', 60_000],
-  ['s', 1000],
-] as const
-
-/** A length of time in its largest whole unit, as a `Duration` is written. */
-export function durationLabel(ms: number): string {
-  const [unit, size] = UNITS.find(([, size]) => ms >= size && ms % size === 0) ?? ['ms', 1]
-  return `${ms / size}${unit}`
-}
+import { durationText } from '../../../duration.ts'
 
 /** An event's type as a chart shows it: XState's own events are put into words. */
 export function eventLabel(type: string): string {
   if (type === '') return 'always'
   const [, delay] = /^xstate\.after\.(\d+(?:\.\d+)?|[^.]+)/.exec(type) ?? []
-  if (delay !== undefined) return `after ${Number.isNaN(Number(delay)) ? delay : durationLabel(Number(delay))}`
+  if (delay !== undefined) return `after ${Number.isNaN(Number(delay)) ? delay : durationText(Number(delay))}`
   return /^xstate\.(done|error|snapshot)\./.exec(type)?.[1] ?? type
 }
 

@@ -1,17 +1,6 @@
 import type { AnyStateNode, AnyTransitionDefinition } from 'xstate'
+import { durationText } from '../../../duration.ts'
 import { isState, type Part } from './catalog.ts'
-
-/** A length of time in its largest whole unit, as a `Duration`. */
-export function durationText(ms: number): string {
-  const units = [
-    ['d', 86_400_000],
-    ['h', 3_600_000],
-    ['m', 60_000],
-    ['s', 1000],
-  ] as const
-  const [unit, size] = units.find(([, size]) => ms >= size && ms % size === 0) ?? ['ms', 1]
-  return `${ms / size}${unit}`
-}
 
 function triggerOf({ eventType, source }: AnyTransitionDefinition): string {
   if (eventType === '') return 'always'

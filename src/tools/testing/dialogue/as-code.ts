@@ -1,4 +1,4 @@
-import { durationText } from '../chart/names.ts'
+import { durationText } from '../../../duration.ts'
 import { literal, testBlock } from '../source.ts'
 import type { ChatKind } from './participants.ts'
 import { type Attachment, type Dialogue, type DialogueStep, EDITED_TEXT, REACTION } from './step.ts'

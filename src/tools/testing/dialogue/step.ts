@@ -1,6 +1,6 @@
 import { inspect } from 'node:util'
 import type { OutsideEvent } from '../../../chart/events.ts'
-import { durationText } from '../chart/names.ts'
+import { durationText } from '../../../duration.ts'
 
 export const ATTACHMENTS = [
   'photo',

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { basename, parse, relative, resolve } from 'node:path'
+import { durationText } from '../../../../duration.ts'
 import { literal, testBlock } from '../../../testing/source.ts'
-import { durationLabel } from '../../chart/labels.ts'
 import type { AuthorAction, HistoryEntry } from './history.ts'
 import { GROUP, type Player } from './people.ts'
 
@@ -85,7 +85,7 @@ export function testSource(dialogue: PlayedDialogue, timed: boolean): string {
     const next = steps[index + 1] ?? end
     const gap = next.at - at
     write(action)
-    if (timed && gap > 0) body.push(`await telegram.clock.advance('${durationLabel(gap)}')`)
+    if (timed && gap > 0) body.push(`await telegram.clock.advance('${durationText(gap)}')`)
     check(next.replies)
   }
   const now = new Date((steps[0] ?? end).at)
