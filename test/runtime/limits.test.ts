@@ -103,7 +103,7 @@ test('a context that grows past its limit fails the turn, and the conversation g
 })
 
 test('a busy conversation holds 1,000 inputs, and the next fails', async () => {
-  const src = task(() => new Promise(() => {}))
+  const src = task(({ wait }) => wait('1m'))
   const { bot, user, test, news } = await run((bot) => bot.command('go', createMachine({ id: 'f', invoke: { src } })))
   await user.says('/go')
   for (let id = 1; id <= 1001; id++) {
