@@ -6,7 +6,7 @@ import { build } from './harness/build.ts'
 let stop = (_signal: NodeJS.Signals): void => process.exit(130)
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, () => stop(signal))
 
-const built = build()
+const built = await build()
 process.once('exit', built.remove)
 // The channel closes if this process is killed, and the child then ends with all that it started.
 const child = spawn(process.execPath, [built.main, ...process.argv.slice(2)], {

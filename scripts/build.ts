@@ -5,7 +5,7 @@ import { buildDeclarations } from './build/declarations.ts'
 import { noticesFor } from './build/notices.ts'
 
 rmSync('dist', { recursive: true, force: true })
-const inputs = await buildCode()
+const inputs = await buildCode('dist')
 buildDeclarations()
 writeFileSync('dist/THIRD-PARTY-NOTICES.md', noticesFor(inputs))
 

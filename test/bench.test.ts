@@ -15,8 +15,8 @@ import { createEmulator } from '../src/tools/testing/emulator/index.ts'
 
 describe('a run of the benchmark', () => {
   let built: Build
-  beforeAll(() => {
-    built = build()
+  beforeAll(async () => {
+    built = await build()
   })
   afterAll(() => built.remove())
 

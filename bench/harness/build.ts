@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process'
 import { cpSync, mkdirSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { buildCode } from '../../scripts/build/code.ts'
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 
@@ -14,8 +15,8 @@ export interface Build {
   remove(): void
 }
 
-/** Users run the built package, and tsx's `keepNames` slows code that makes closures, so everything measured is built. */
-export function build(): Build {
+/** The bots get the library as it is published. tsx's `keepNames` slows closures, so the rest is compiled too. */
+export async function build(): Promise<Build> {
   const cache = join(ROOT, 'node_modules/.cache')
   mkdirSync(cache, { recursive: true })
   const folder = mkdtempSync(join(cache, 'statechat-bench-'))
@@ -38,6 +39,7 @@ export function build(): Build {
       recursive: true,
       filter: (path) => path.endsWith('.lua') || statSync(path).isDirectory(),
     })
+    await buildCode(dist)
     // Its `exports` make 'statechat' mean this build.
     cpSync(join(ROOT, 'package.json'), join(folder, 'package.json'))
     mkdirSync(scratch)

@@ -9,15 +9,26 @@ const OTHER = 'Node: promises, streams and native code'
 /** The first that matches a function's file, or its name if it has no file, is its part. */
 const PARTS: readonly (readonly [string, RegExp])[] = [
   ['Garbage collection', /^\(garbage collector\)$/],
-  ['HTTP', /\/undici\/|^wasm:|^node:_?http|\/transport\.js$|\/grammy\/out\/core\//],
+  ['HTTP', /\/undici\/|^wasm:|^node:_?http|\/transport\.[jt]s$|\/grammy\/out\/core\//],
   ['The store', /\/node_modules\/(ioredis|@ioredis|redis-parser|libsql)\/|\/src\/store\//],
   ['XState, and restoring and storing its actors', /\/node_modules\/xstate\/|\/actor\//],
-  ['JSON of entries, records and replies', /\/src\/.*\/(format|codec)\.js$/],
+  ['JSON of entries, records and replies', /\/src\/.*\/(format|codec)\.ts$/],
   ['The rest of the runtime, and the bot', /^file:/],
 ]
 
-const nameOf = ({ functionName, url, lineNumber }: Runtime.CallFrame): string =>
-  `${functionName || '(anonymous)'} ${url && `${url.replace(/.*\/(node_modules|dist(?=\/(src|machines|examples)))\//, '')}:${lineNumber + 1}`}`
+const builtFiles = new Map<string, string[]>()
+
+/** A function's file. The package is a bundle, in which a comment names the source of what follows. */
+function fileOf({ url, lineNumber }: Runtime.CallFrame): string {
+  if (!url.includes('/dist/lib/')) return url
+  const lines = builtFiles.get(url) ?? readFileSync(new URL(url), 'utf8').split('\n')
+  builtFiles.set(url, lines)
+  const comment = lines.findLast((line, index) => index <= lineNumber && /^\/\/ \S+\.[jt]s$/.test(line))
+  return comment ? `file:///${comment.slice(3)}` : url
+}
+
+const nameOf = ({ functionName }: Runtime.CallFrame, file: string): string =>
+  `${functionName || '(anonymous)'} ${file.replace(/.*\/(node_modules|dist)\/(?=.*\/)|^file:\/+/, '')}`
 
 type Tally = Map<string, number>
 
@@ -27,9 +38,10 @@ function count({ nodes }: Profiler.Profile, parts: Tally, functions: Tally): voi
   const visit = (node: Profiler.ProfileNode | undefined, callersPart: string): void => {
     if (!node || node.callFrame.functionName === '(idle)' || node.callFrame.url.endsWith('/bots/probe.js')) return
     const { callFrame, hitCount = 0, children = [] } = node
-    const part = PARTS.find(([, pattern]) => pattern.test(callFrame.url || callFrame.functionName))?.[0] ?? callersPart
+    const file = fileOf(callFrame)
+    const part = PARTS.find(([, pattern]) => pattern.test(file || callFrame.functionName))?.[0] ?? callersPart
     parts.set(part, (parts.get(part) ?? 0) + hitCount)
-    functions.set(nameOf(callFrame), (functions.get(nameOf(callFrame)) ?? 0) + hitCount)
+    functions.set(nameOf(callFrame, file), (functions.get(nameOf(callFrame, file)) ?? 0) + hitCount)
     for (const id of children) visit(byId.get(id), part)
   }
   visit(nodes[0], OTHER)

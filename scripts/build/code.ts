@@ -42,10 +42,10 @@ const separateElk: Plugin = {
  * Writes the code as ES modules that share chunks, so that each class exists once. A package that is neither a
  * dependency nor a peer is built in. Nothing is minified, for the sake of stack traces. Gives the files that went in.
  */
-export async function buildCode(): Promise<string[]> {
+export async function buildCode(dist: string): Promise<string[]> {
   const { metafile } = await build({
     entryPoints: { ...Object.fromEntries(subpaths.map(({ name, source }) => [`lib/${name}`, source])), ...PROGRAMS },
-    outdir: 'dist',
+    outdir: dist,
     chunkNames: 'lib/[name]-[hash]',
     bundle: true,
     splitting: true,
@@ -66,9 +66,10 @@ export async function buildCode(): Promise<string[]> {
   const required = outputs.flatMap(({ imports }) => imports).find(({ kind }) => kind === 'require-call')
   if (required) throw new Error(`A package that is built in requires ${required.path}, which is not. It would throw.`)
   // CommonJS gets the same modules, and so the same classes.
-  for (const { name } of subpaths) writeFileSync(`dist/lib/${name}.cjs`, `module.exports = require('./${name}.js')\n`)
-  copyFileSync('scripts/build/require-in-bundles.js', 'dist/lib/require-in-bundles.js')
-  copyFileSync(ELK, 'dist/lib/elk.cjs')
-  chmodSync('dist/lib/cli.js', 0o755)
+  for (const { name } of subpaths)
+    writeFileSync(`${dist}/lib/${name}.cjs`, `module.exports = require('./${name}.js')\n`)
+  copyFileSync('scripts/build/require-in-bundles.js', `${dist}/lib/require-in-bundles.js`)
+  copyFileSync(ELK, `${dist}/lib/elk.cjs`)
+  chmodSync(`${dist}/lib/cli.js`, 0o755)
   return [ELK, ...outputs.flatMap(({ inputs }) => Object.keys(inputs))]
 }
