@@ -3,7 +3,7 @@ import type { ChatInfo } from './events.ts'
 import type { Turn } from './turn.ts'
 
 /** What actions and guards reach while the runtime is sending an event to an actor. */
-export interface Step {
+export interface StepContext {
   readonly turn: Turn
   reply(replies: Replies): void
   /** Runs async work after the actor has settled and before its replies are rendered, as part of the turn. */
@@ -11,12 +11,12 @@ export interface Step {
 }
 
 // XState hands actions only context and event. A transition is synchronous, so one variable is enough.
-let running: Step | undefined
+let running: StepContext | undefined
 
 /** Undefined when the machine runs outside a bot, as under `xstate/graph`. */
-export const currentStep = (): Step | undefined => running
+export const currentStep = (): StepContext | undefined => running
 
-export function duringStep<Result>(step: Step, work: () => Result): Result {
+export function duringStep<Result>(step: StepContext, work: () => Result): Result {
   const outer = running
   running = step
   try {

@@ -30,7 +30,7 @@ export class Activity {
   }
 }
 
-/** One strand of work. It counts as activity from `begin` to `end`, except while it waits for time or for others. */
+/** One piece of work. It counts as activity from `begin` to `end`, except while it waits for time or for others. */
 export class ActivityScope {
   readonly #activity: Activity
   #running = false

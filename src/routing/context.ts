@@ -78,7 +78,7 @@ export function hostOf(ctx: object): ContextHost {
 
 export const turnOf = (ctx: object): Turn => hostOf(ctx).turn
 
-class TurnContext extends Context {
+class RoutedContext extends Context {
   readonly [HOST]: ContextHost | undefined
   readonly event: unknown
 
@@ -125,11 +125,11 @@ class TurnContext extends Context {
 
 // Read from the turn on demand. Middleware written for grammY may assign any of these names.
 for (const field of ['api', 'me', 'services', 'address', 'now', 'signal'] as const) {
-  Object.defineProperty(TurnContext.prototype, field, {
-    get(this: TurnContext) {
+  Object.defineProperty(RoutedContext.prototype, field, {
+    get(this: RoutedContext) {
       return turnOf(this)[field]
     },
-    set(this: TurnContext, value: unknown) {
+    set(this: RoutedContext, value: unknown) {
       if (value !== undefined) Object.defineProperty(this, field, { value, writable: true, configurable: true })
     },
   })
@@ -145,13 +145,13 @@ function updateOf(event: object | undefined): Update {
 
 /** Without a host the context serves filters that need only the event. */
 export const createContext = (event: object | undefined, host: ContextHost | undefined): HandlerContext =>
-  new TurnContext(updateOf(event), event, host) as Context as HandlerContext
+  new RoutedContext(updateOf(event), event, host) as Context as HandlerContext
 
 /** Puts a filter's or an aspect's data on the context, and returns a function that takes it off again. */
 export function addData(ctx: HandlerContext, data: object): () => void {
   const fields = ctx as unknown as Record<string, unknown>
   const names = Object.keys(data)
-  const taken = names.find((name) => name in TurnContext.prototype || name === 'update' || name === 'event')
+  const taken = names.find((name) => name in RoutedContext.prototype || name === 'update' || name === 'event')
   if (taken)
     throw new Error(`A filter or an aspect gave the data "${taken}", which would hide ctx.${taken}. Rename it.`)
   const before = names.map((name) => fields[name])

@@ -72,7 +72,7 @@ export type AspectData<Aspects> = Aspects extends readonly [Aspect<infer Data, n
 type Declared<Machine extends AnyStateMachine> = Exclude<InputFrom<Machine>, undefined | void>
 
 // Only the fields that the input names count, so that an input with none but optional fields fits any route.
-type Misfits<Data, Input> = Data extends unknown
+type MismatchedFields<Data, Input> = Data extends unknown
   ? Data extends Input
     ? never
     : Pick<Data, keyof Data & keyof Input> extends Input
@@ -82,7 +82,7 @@ type Misfits<Data, Input> = Data extends unknown
 
 type InputCheck<Machine extends AnyStateMachine, Data> = [Declared<Machine>] extends [never]
   ? unknown
-  : [Misfits<Data, Declared<Machine>>] extends [never]
+  : [MismatchedFields<Data, Declared<Machine>>] extends [never]
     ? unknown
     : { readonly "the flow's input must fit the route's data": { input: InputFrom<Machine>; data: Data } }
 

@@ -1,18 +1,15 @@
 import { randomUUID } from 'node:crypto'
 import { afterEach, expect, test, vi } from 'vitest'
 import { createReferenceBot } from '../../examples/reference/bot.ts'
+import { Kernel } from '../../src/kernel/kernel.ts'
 import { failuresOf } from './support.ts'
 
 // Two checks guard the runtime and not the author, so only a sabotaged runtime shows that they can fail.
 const sabotage = vi.hoisted(() => ({ duplicates: false, storage: false }))
 
-vi.mock('../../src/telegram/intake/receive.ts', async (load) => {
-  const real = await load<typeof import('../../src/telegram/intake/receive.ts')>()
-  const appendOf: typeof real.appendOf = (...args) => ({
-    ...real.appendOf(...args),
-    ...(sabotage.duplicates && { id: randomUUID() }),
-  })
-  return { ...real, appendOf }
+const { post } = Kernel.prototype
+vi.spyOn(Kernel.prototype, 'post').mockImplementation(function (appends) {
+  return post.call(this, sabotage.duplicates ? appends.map((append) => ({ ...append, id: randomUUID() })) : appends)
 })
 
 vi.mock('../../src/engine/actor/persist.ts', async (load) => {

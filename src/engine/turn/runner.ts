@@ -47,7 +47,7 @@ export async function runTurn(
     if (session.drainsFirst) await session.drain((event) => session.scope.waitFor(event))
     session.drainsFirst = false
     const first = await attempt(engine, session, handler, crash ? () => Promise.reject(crash) : handler.run)
-    if (!first.failure) return stage(session, handler, first.turn, first)
+    if (!first.failure) return finishTurn(session, handler, first.turn, first)
     const { error } = first.failure
     if (!box.held || error instanceof TurnRestart) throw error
     if (error instanceof Unresumable) return await setAsideTurn(session, handler, first.turn, error)
@@ -61,7 +61,7 @@ export async function runTurn(
     })
     const turn = await recover(session, handler, first.turn, error)
     turn.draft.deadLetter({ ...letter, entry: handler.replay ?? entry })
-    stage(session, handler, turn, first)
+    finishTurn(session, handler, turn, first)
   } catch (error) {
     if (error instanceof OutboxStalled) session.drainsFirst = true
     if (error instanceof LockBusy) {
@@ -154,7 +154,7 @@ async function setAsideTurn(
 }
 
 /** Puts `turn` in place of the entry. After a failure it is that of the error handlers, and not the first. */
-function stage(session: ChatSession, handler: TurnHandler, turn: TurnContext, first: Attempt): void {
+function finishTurn(session: ChatSession, handler: TurnHandler, turn: TurnContext, first: Attempt): void {
   const { locks, sender } = session
   const { draft, engine } = turn
   const { reporter } = engine

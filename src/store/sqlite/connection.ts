@@ -3,7 +3,7 @@ import { newToken } from '../token.ts'
 import { append, forget } from './append.ts'
 import { claim, nextAlarmAt } from './claim.ts'
 import { changesData, commit } from './commit.ts'
-import type { Database, Listener, Run, Scope } from './database.ts'
+import type { Database, Listener, Namespace, Run } from './database.ts'
 import { deadLetterList } from './dead-letters.ts'
 import type { SqliteLease } from './lease.ts'
 import { lengthOf, load } from './mailbox.ts'
@@ -18,7 +18,7 @@ const LANES = ['chat', 'task'] as const
 export function connect(database: Database, settings: StoreSettings, onClose: () => void): StoreConnection {
   const { namespace: bot, clock, leaseMs, onWork } = settings
   const presence = database.newPresence(clock)
-  const scope: Scope = {
+  const space: Namespace = {
     sql: database.sql,
     rows: database.cache.of(bot),
     bot,
@@ -40,18 +40,18 @@ export function connect(database: Database, settings: StoreSettings, onClose: ()
   /** An alarm that comes before the one that the worker waits for cannot wait for the next sweep. */
   const noticeAlarms = (lane: Lane, alarms: NonNullable<Commit['alarms']>): void => {
     const reported = reportedAlarm[lane] ?? Number.POSITIVE_INFINITY
-    for (const due of alarms.values()) if (due !== null && due < reported) scope.wake(lane)
+    for (const due of alarms.values()) if (due !== null && due < reported) space.wake(lane)
   }
 
   return {
-    append: (appends) => run(WRITE, () => append(scope, appends)),
-    forget: (mailbox, id) => run(WRITE, () => forget(scope, mailbox, id)),
+    append: (appends) => run(WRITE, () => append(space, appends)),
+    forget: (mailbox, id) => run(WRITE, () => forget(space, mailbox, id)),
 
     claim(lane, limit) {
       alarmsGetOddOne[lane] = !alarmsGetOddOne[lane]
       const alarmShare = Math.floor((limit + Number(alarmsGetOddOne[lane])) / 2)
       return run(LEASE, () => {
-        const claimed = claim(scope, lane, limit, alarmShare)
+        const claimed = claim(space, lane, limit, alarmShare)
         reportedAlarm[lane] = claimed.nextAlarmAt
         return claimed
       })
@@ -66,7 +66,7 @@ export function connect(database: Database, settings: StoreSettings, onClose: ()
       try {
         const result = await run(writes ? WRITE : LEASE, () => {
           if (change.alarms) noticeAlarms(laneOf(lease.mailbox), change.alarms)
-          return commit(scope, lease, change, nextToken)
+          return commit(space, lease, change, nextToken)
         })
         lease.token = nextToken
         return result
@@ -75,26 +75,26 @@ export function connect(database: Database, settings: StoreSettings, onClose: ()
       }
     },
 
-    read: (mailbox, keys) => run(READ, () => keys.map((key) => readRecord(scope, mailbox, key))),
+    read: (mailbox, keys) => run(READ, () => keys.map((key) => readRecord(space, mailbox, key))),
 
-    outboxLength: (mailbox) => run(READ, () => lengthOf(load(scope, mailbox).outbox)),
+    outboxLength: (mailbox) => run(READ, () => lengthOf(load(space, mailbox).outbox)),
 
     async sweep() {
       const lanes = await run(LEASE, () => {
-        sweep(scope, sweptAt)
+        sweep(space, sweptAt)
         return LANES.filter((lane) => {
-          const due = nextAlarmAt(scope, lane)
-          return hasWaiting(scope, lane) || due !== reportedAlarm[lane] || (due !== undefined && due <= clock.now())
+          const due = nextAlarmAt(space, lane)
+          return hasWaiting(space, lane) || due !== reportedAlarm[lane] || (due !== undefined && due <= clock.now())
         })
       })
       sweptAt = clock.now()
       if (!closing) for (const lane of lanes) onWork(lane)
     },
 
-    mailboxes: () => mailboxes(scope, run),
-    contents: (mailbox) => run(READ, () => contents(scope, mailbox)),
-    erase: (mailbox) => run(WRITE, () => erase(scope, mailbox)),
-    backlog: () => run(READ, () => backlog(scope)),
+    mailboxes: () => mailboxes(space, run),
+    contents: (mailbox) => run(READ, () => contents(space, mailbox)),
+    erase: (mailbox) => run(WRITE, () => erase(space, mailbox)),
+    backlog: () => run(READ, () => backlog(space)),
     // Takes the write lock, since a file that stays locked is as good as away.
     ping: () => run(LEASE, () => {}),
     time: async () => clock.now(),
@@ -106,8 +106,8 @@ export function connect(database: Database, settings: StoreSettings, onClose: ()
         }),
       isGone: (id) => run(LEASE, () => presence.find(id) === 'gone'),
     },
-    shared: sharedValues(scope, run),
-    deadLetters: deadLetterList(scope, run),
+    shared: sharedValues(space, run),
+    deadLetters: deadLetterList(space, run),
 
     close() {
       database.listeners.delete(listener)

@@ -10,7 +10,7 @@ import type { Sql } from './sql.ts'
 import { type Access, Transactions } from './transactions.ts'
 
 /** What an operation works with: one bot's part of the database. */
-export interface Scope {
+export interface Namespace {
   readonly sql: Sql
   /** Rows of `active` by mailbox, as the database has them. It need not hold them all. */
   readonly rows: Map<string, Mailbox>

@@ -1,5 +1,5 @@
 import type { DeadLetterList } from '../contract.ts'
-import type { Run, Scope } from './database.ts'
+import type { Namespace, Run } from './database.ts'
 import { listOf, VALUE } from './sql.ts'
 import { READ, WRITE } from './transactions.ts'
 
@@ -14,7 +14,7 @@ const PAGE = listOf(
     ORDER BY position LIMIT ${PAGE_SIZE}`,
 )
 
-export function deadLetterList({ sql, bot }: Scope, run: Run): DeadLetterList {
+export function deadLetterList({ sql, bot }: Namespace, run: Run): DeadLetterList {
   return {
     add: (id, letter, keep) =>
       run(WRITE, () => {

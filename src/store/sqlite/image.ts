@@ -1,6 +1,6 @@
 import { systemClock } from '../../clock.ts'
 import type { Store } from '../contract.ts'
-import type { Database, Scope } from './database.ts'
+import type { Database, Namespace } from './database.ts'
 import { IN_MEMORY } from './file.ts'
 import { load, settle } from './mailbox.ts'
 import { TABLES } from './schema.ts'
@@ -36,7 +36,7 @@ export async function restoreStore(store: Store, image: StoreImage): Promise<voi
     }
     const presence = database.newPresence(systemClock)
     for (const [bot, name] of sql.json<[string, string]>(HELD, [])) {
-      const scope: Scope = {
+      const space: Namespace = {
         sql,
         rows: database.cache.of(bot),
         bot,
@@ -45,7 +45,7 @@ export async function restoreStore(store: Store, image: StoreImage): Promise<voi
         leaseMs: 0,
         wake: () => {},
       }
-      settle(scope, load(scope, name), 'front')
+      settle(space, load(space, name), 'front')
     }
     for (const { namespace } of database.listeners) {
       database.wake(namespace, 'chat')

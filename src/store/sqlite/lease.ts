@@ -1,5 +1,5 @@
 import type { Lease } from '../contract.ts'
-import type { Scope } from './database.ts'
+import type { Namespace } from './database.ts'
 import type { Mailbox } from './mailbox.ts'
 
 export interface SqliteLease extends Lease {
@@ -13,7 +13,7 @@ export interface SqliteLease extends Lease {
 export const SILENT = 'silent'
 
 /** The deadline goes beside the token in steady time. `expires` has it in the clock's, for a holder that cannot be seen. */
-export function grant({ clock, presence }: Scope, mailbox: Mailbox, token: string, leaseMs: number): void {
+export function grant({ clock, presence }: Namespace, mailbox: Mailbox, token: string, leaseMs: number): void {
   mailbox.token = `${token} ${presence.steadyNow() + leaseMs}`
   mailbox.expires = clock.now() + leaseMs
 }

@@ -1,5 +1,5 @@
 import { BATCH_BYTES, BATCH_SIZE, type Lane, laneOf } from '../contract.ts'
-import type { Scope } from './database.ts'
+import type { Namespace } from './database.ts'
 import { listOf, VALUE } from './sql.ts'
 
 /** A lane's name means waiting in that lane. An idle mailbox has a row only while it has a paused outbox. */
@@ -58,7 +58,7 @@ const READ_SIZES = listOf(
 )
 
 /** The result may be the cached one, so whoever changes it must write it, with the functions below. */
-export function load({ sql, rows, bot }: Scope, name: string): Mailbox {
+export function load({ sql, rows, bot }: Namespace, name: string): Mailbox {
   const cached = rows.get(name)
   if (cached) return cached
   const row = sql.row<Row>(LOAD, [bot, name]) ?? NO_ROW
@@ -78,12 +78,12 @@ export function load({ sql, rows, bot }: Scope, name: string): Mailbox {
 }
 
 /** Writes a mailbox that stays held. */
-export function renew({ sql }: Scope, mailbox: Mailbox): void {
+export function renew({ sql }: Namespace, mailbox: Mailbox): void {
   sql.run(RENEW, [mailbox.token, mailbox.expires, Number(mailbox.paused), mailbox.id as number])
 }
 
 /** Writes a mailbox with a new status. `rank` is its place in the lane, or the time at which its rest ends. */
-export function move({ sql, rows, bot }: Scope, mailbox: Mailbox, status: Status, rank = 0): void {
+export function move({ sql, rows, bot }: Namespace, mailbox: Mailbox, status: Status, rank = 0): void {
   const { id, name, token, expires } = mailbox
   const [paused, recovered] = [Number(mailbox.paused), Number(mailbox.recovered)]
   mailbox.status = status
@@ -93,25 +93,25 @@ export function move({ sql, rows, bot }: Scope, mailbox: Mailbox, status: Status
   else rows.set(name, mailbox)
 }
 
-export function enqueue(scope: Scope, mailbox: Mailbox, place: 'back' | 'front'): void {
+export function enqueue(space: Namespace, mailbox: Mailbox, place: 'back' | 'front'): void {
   const lane = laneOf(mailbox.name)
-  move(scope, mailbox, lane, scope.sql.number(place === 'back' ? BACK_RANK : FRONT_RANK, [scope.bot, lane]))
-  scope.wake(lane)
+  move(space, mailbox, lane, space.sql.number(place === 'back' ? BACK_RANK : FRONT_RANK, [space.bot, lane]))
+  space.wake(lane)
 }
 
-export function rest(scope: Scope, mailbox: Mailbox, forMs: number, untilInput: boolean): void {
+export function rest(space: Namespace, mailbox: Mailbox, forMs: number, untilInput: boolean): void {
   mailbox.token = untilInput ? UNTIL_INPUT : ''
-  move(scope, mailbox, 'resting', scope.clock.now() + forMs)
+  move(space, mailbox, 'resting', space.clock.now() + forMs)
 }
 
 export const restsUntilInput = ({ status, token }: Mailbox): boolean => status === 'resting' && token === UNTIL_INPUT
 
 /** Removes the row, and whatever is left in its queues. */
-export function drop(scope: Scope, mailbox: Mailbox): void {
+export function drop(space: Namespace, mailbox: Mailbox): void {
   if (mailbox.id === undefined) return
-  for (const queue of [mailbox.inbox, mailbox.outbox]) removeHead(scope, mailbox, queue, lengthOf(queue))
-  scope.rows.delete(mailbox.name)
-  scope.sql.run('DELETE FROM active WHERE id = ?', [mailbox.id])
+  for (const queue of [mailbox.inbox, mailbox.outbox]) removeHead(space, mailbox, queue, lengthOf(queue))
+  space.rows.delete(mailbox.name)
+  space.sql.run('DELETE FROM active WHERE id = ?', [mailbox.id])
 }
 
 export const lengthOf = (queue: Queue): number => queue.end - queue.head
@@ -120,43 +120,43 @@ export const hasWork = ({ inbox, outbox, paused }: Mailbox): boolean =>
   lengthOf(inbox) > 0 || (lengthOf(outbox) > 0 && !paused)
 
 /** Puts a mailbox that no one holds where it belongs: in its lane if it has work. */
-export function settle(scope: Scope, mailbox: Mailbox, place: 'back' | 'front'): void {
+export function settle(space: Namespace, mailbox: Mailbox, place: 'back' | 'front'): void {
   if (hasWork(mailbox)) {
-    enqueue(scope, mailbox, place)
+    enqueue(space, mailbox, place)
   } else if (mailbox.paused) {
     mailbox.recovered = false
-    move(scope, mailbox, 'idle')
+    move(space, mailbox, 'idle')
   } else {
-    drop(scope, mailbox)
+    drop(space, mailbox)
   }
 }
 
 const idOf = ({ id }: Mailbox, { side }: Queue): number => 2 * (id as number) + side
 
 /** The mailbox must have a row. */
-export function put({ sql }: Scope, mailbox: Mailbox, queue: Queue, position: number, value: string): void {
+export function put({ sql }: Namespace, mailbox: Mailbox, queue: Queue, position: number, value: string): void {
   sql.run('INSERT INTO queues VALUES (?, ?, ?)', [idOf(mailbox, queue), position, value])
 }
 
-export function removeHead({ sql }: Scope, mailbox: Mailbox, queue: Queue, count: number): void {
+export function removeHead({ sql }: Namespace, mailbox: Mailbox, queue: Queue, count: number): void {
   if (lengthOf(queue) === 0) return
   queue.head = Math.min(queue.head + count, queue.end)
   sql.run('DELETE FROM queues WHERE queue = ? AND position < ?', [idOf(mailbox, queue), queue.head])
 }
 
-export function peek({ sql }: Scope, mailbox: Mailbox, queue: Queue, from: number, count: number): string[] {
+export function peek({ sql }: Namespace, mailbox: Mailbox, queue: Queue, from: number, count: number): string[] {
   const start = queue.head + from
   return start < queue.end ? sql.json(READ_QUEUE, [idOf(mailbox, queue), start, start + count]) : []
 }
 
-export function readBatch(scope: Scope, mailbox: Mailbox, queue: Queue, from = 0): string[] {
+export function readBatch(space: Namespace, mailbox: Mailbox, queue: Queue, from = 0): string[] {
   const start = queue.head + from
-  if (queue.end - start <= 1) return peek(scope, mailbox, queue, from, 1)
+  if (queue.end - start <= 1) return peek(space, mailbox, queue, from, 1)
   let [count, bytes] = [0, 0]
-  for (const size of scope.sql.json<number>(READ_SIZES, [idOf(mailbox, queue), start, start + BATCH_SIZE])) {
+  for (const size of space.sql.json<number>(READ_SIZES, [idOf(mailbox, queue), start, start + BATCH_SIZE])) {
     bytes += size
     if (count > 0 && bytes > BATCH_BYTES) break
     count++
   }
-  return peek(scope, mailbox, queue, from, count)
+  return peek(space, mailbox, queue, from, count)
 }

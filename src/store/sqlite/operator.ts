@@ -1,5 +1,5 @@
 import type { Backlog, MailboxContents } from '../contract.ts'
-import type { Run, Scope } from './database.ts'
+import type { Namespace, Run } from './database.ts'
 import { drop, lengthOf, load, peek } from './mailbox.ts'
 import { readRecords } from './records.ts'
 import { listOf } from './sql.ts'
@@ -18,7 +18,7 @@ function firstName(comparison: string): string {
 const FIRST_NAME = firstName('>=')
 const NEXT_NAME = firstName('>')
 
-export async function* mailboxes({ sql, bot }: Scope, run: Run): AsyncIterable<string> {
+export async function* mailboxes({ sql, bot }: Namespace, run: Run): AsyncIterable<string> {
   const pageAfter = (previous: string | undefined): string[] => {
     const names: string[] = []
     while (names.length < PAGE_SIZE) {
@@ -37,23 +37,23 @@ export async function* mailboxes({ sql, bot }: Scope, run: Run): AsyncIterable<s
   } while (page.length === PAGE_SIZE)
 }
 
-export function contents(scope: Scope, name: string): MailboxContents {
-  const mailbox = load(scope, name)
+export function contents(space: Namespace, name: string): MailboxContents {
+  const mailbox = load(space, name)
   return {
-    inbox: peek(scope, mailbox, mailbox.inbox, 0, lengthOf(mailbox.inbox)),
-    outbox: peek(scope, mailbox, mailbox.outbox, 0, lengthOf(mailbox.outbox)),
-    records: readRecords(scope, name),
+    inbox: peek(space, mailbox, mailbox.inbox, 0, lengthOf(mailbox.inbox)),
+    outbox: peek(space, mailbox, mailbox.outbox, 0, lengthOf(mailbox.outbox)),
+    records: readRecords(space, name),
   }
 }
 
-export function erase(scope: Scope, name: string): void {
-  drop(scope, load(scope, name))
+export function erase(space: Namespace, name: string): void {
+  drop(space, load(space, name))
   for (const table of ['records', 'alarms']) {
-    scope.sql.run(`DELETE FROM ${table} WHERE bot = ? AND mailbox = ?`, [scope.bot, name])
+    space.sql.run(`DELETE FROM ${table} WHERE bot = ? AND mailbox = ?`, [space.bot, name])
   }
 }
 
-export function backlog({ sql, bot }: Scope): Backlog {
+export function backlog({ sql, bot }: Namespace): Backlog {
   const count = (rows: string): number => sql.number(`SELECT count(*) FROM ${rows}`, [bot]) ?? 0
   return {
     waiting: count("active WHERE bot = ? AND status IN ('chat', 'task', 'resting')"),

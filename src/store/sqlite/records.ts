@@ -1,5 +1,5 @@
 import { BATCH_BYTES, EAGER_RECORDS, laneOf } from '../contract.ts'
-import type { Scope } from './database.ts'
+import type { Namespace } from './database.ts'
 import { listOf, VALUE } from './sql.ts'
 
 const ONE = listOf(VALUE, 'SELECT value FROM records WHERE bot = ? AND mailbox = ? AND key = ?')
@@ -11,16 +11,16 @@ const FIRST_FEW = listOf(
   `SELECT key, value, octet_length(value) AS size FROM records WHERE bot = ? AND mailbox = ? LIMIT ${EAGER_RECORDS + 1}`,
 )
 
-export function readRecord({ sql, bot }: Scope, mailbox: string, key: string): string | undefined {
+export function readRecord({ sql, bot }: Namespace, mailbox: string, key: string): string | undefined {
   return sql.json<string>(ONE, [bot, mailbox, key])[0]
 }
 
-export function readRecords({ sql, bot }: Scope, mailbox: string): Map<string, string> {
+export function readRecords({ sql, bot }: Namespace, mailbox: string): Map<string, string> {
   return new Map(sql.json<[string, string]>(ALL, [bot, mailbox]))
 }
 
 /** Undefined when they are too many or too large to come with a claim. */
-export function eagerRecords({ sql, bot }: Scope, mailbox: string): Map<string, string> | undefined {
+export function eagerRecords({ sql, bot }: Namespace, mailbox: string): Map<string, string> | undefined {
   const records = new Map<string, string>()
   let bytes = 0
   for (const [key, size, value] of sql.json<[string, number, string]>(FIRST_FEW, [bot, mailbox])) {
@@ -30,15 +30,15 @@ export function eagerRecords({ sql, bot }: Scope, mailbox: string): Map<string, 
   return records.size > EAGER_RECORDS || bytes > BATCH_BYTES ? undefined : records
 }
 
-export function writeRecord({ sql, bot }: Scope, mailbox: string, key: string, value: string | null): void {
+export function writeRecord({ sql, bot }: Namespace, mailbox: string, key: string, value: string | null): void {
   if (value === null) sql.run('DELETE FROM records WHERE bot = ? AND mailbox = ? AND key = ?', [bot, mailbox, key])
   else sql.run(WRITE, [bot, mailbox, key, value])
 }
 
-export function setAlarm({ sql, bot }: Scope, mailbox: string, key: string, due: number): void {
+export function setAlarm({ sql, bot }: Namespace, mailbox: string, key: string, due: number): void {
   sql.run(SET_ALARM, [bot, mailbox, key, laneOf(mailbox), due])
 }
 
-export function deleteAlarm({ sql, bot }: Scope, mailbox: string, key: string): void {
+export function deleteAlarm({ sql, bot }: Namespace, mailbox: string, key: string): void {
   sql.run('DELETE FROM alarms WHERE bot = ? AND mailbox = ? AND key = ?', [bot, mailbox, key])
 }

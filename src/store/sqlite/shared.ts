@@ -1,5 +1,5 @@
 import type { KeyValues } from '../contract.ts'
-import type { Run, Scope } from './database.ts'
+import type { Namespace, Run } from './database.ts'
 import { listOf, VALUE } from './sql.ts'
 import { READ, WRITE } from './transactions.ts'
 
@@ -14,7 +14,7 @@ const PAGE = listOf(
 const SET = `INSERT INTO shared VALUES (?, ?, ?, ?)
   ON CONFLICT DO UPDATE SET value = excluded.value, expires = excluded.expires`
 
-export function sharedValues({ sql, bot, clock }: Scope, run: Run): KeyValues {
+export function sharedValues({ sql, bot, clock }: Namespace, run: Run): KeyValues {
   const get = (key: string): string | undefined => sql.json<string>(GET, [bot, clock.now(), key])[0]
   return {
     get: (key) => run(READ, () => get(key)),

@@ -1,6 +1,6 @@
 import type { Lane } from '../contract.ts'
 import { holderOf } from '../token.ts'
-import type { Scope } from './database.ts'
+import type { Namespace } from './database.ts'
 import { SILENT, steadyDeadlineOf } from './lease.ts'
 import { load, settle } from './mailbox.ts'
 import { listOf } from './sql.ts'
@@ -24,20 +24,20 @@ const FORGET_VALUES = `DELETE FROM shared WHERE rowid IN
   (SELECT rowid FROM shared WHERE bot = ? AND expires <= ? LIMIT ${FORGET_LIMIT})`
 
 /** `sweptAt` is the clock's time at this connection's last sweep. */
-export function sweep(scope: Scope, sweptAt: number): void {
-  const { sql, bot } = scope
-  const now = scope.clock.now()
-  scope.presence.renew()
-  freeLeases(scope, now)
+export function sweep(space: Namespace, sweptAt: number): void {
+  const { sql, bot } = space
+  const now = space.clock.now()
+  space.presence.renew()
+  freeLeases(space, now)
   // The clock was set back, which must not make rests longer.
   if (now < sweptAt) sql.run(SHORTEN_RESTS, [sweptAt - now, bot])
-  for (const name of sql.json<string>(RESTED, [bot, now])) settle(scope, load(scope, name), 'back')
+  for (const name of sql.json<string>(RESTED, [bot, now])) settle(space, load(space, name), 'back')
   sql.run(FORGET_IDS, [bot, now])
   sql.run(FORGET_VALUES, [bot, now])
 }
 
-function freeLeases(scope: Scope, now: number): void {
-  const { sql, bot, presence } = scope
+function freeLeases(space: Namespace, now: number): void {
+  const { sql, bot, presence } = space
   const holders = new Map<string, ReturnType<typeof presence.find>>()
   let freed = 0
   for (const [name, token, expires] of sql.json<[string, string, number]>(HELD, [bot])) {
@@ -46,15 +46,15 @@ function freeLeases(scope: Scope, now: number): void {
     const holder = id === undefined ? undefined : holders.get(id)
     const isThere = typeof holder === 'number'
     if (isThere ? holder < steadyDeadlineOf(token) : holder !== 'gone' && now < expires) continue
-    const mailbox = load(scope, name)
+    const mailbox = load(space, name)
     mailbox.recovered = true
     mailbox.token = isThere ? SILENT : ''
     // To the front, since it has had its turn in the lane already.
-    settle(scope, mailbox, 'front')
+    settle(space, mailbox, 'front')
     if (++freed === FREE_LIMIT) return
   }
 }
 
-export function hasWaiting({ sql, bot }: Scope, lane: Lane): boolean {
+export function hasWaiting({ sql, bot }: Namespace, lane: Lane): boolean {
   return sql.number('SELECT min(rank) FROM active WHERE bot = ? AND status = ?', [bot, lane]) !== undefined
 }
