@@ -23,9 +23,10 @@ export class Traffic {
       if (change.type !== 'message' || !change.byBot) return
       const { chat, text = '' } = change.message
       const dialogue = this.#chats.get(chat.id)
+      if (!dialogue) return
       this.#heardAt = Date.now()
-      if (dialogue && text.startsWith('List:')) dialogue.ledger = text.split(' ').slice(1)
-      else if (text !== 'Open.') dialogue?.replies.push(text)
+      if (text.startsWith('List:')) dialogue.ledger = text.split(' ').slice(1)
+      else if (text !== 'Open.') dialogue.replies.push(text)
     })
   }
 
@@ -53,6 +54,7 @@ export class Traffic {
         await pause(250)
     }
     await waitFor((dialogue) => new Set(dialogue.replies).size >= entriesOf(dialogue).length)
+    if (deadline.aborted) throw new Error('The workers were still working off their backlog. Lower --rate.')
     for (const { user } of this.#chats.values()) user.says('/list')
     await waitFor(({ ledger }) => ledger !== undefined)
   }

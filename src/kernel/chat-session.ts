@@ -21,6 +21,7 @@ const SHARE = 64
 const OUTBOX_HIGH_WATER = 256
 
 const isEffects = isOfKind('effects')
+const isWaiter = isOfKind('waiter')
 
 /** Runs a chat's turns in order and, beside them, sends its outbox. */
 export class ChatSession extends Session {
@@ -221,7 +222,8 @@ export class ChatSession extends Session {
     this.#flushSoon()
     try {
       if (isWait(text)) await this.#wait(text)
-      else if (this.#recovered === 0 || isEffects(text)) await handleEntry(this, text)
+      // These run none of the author's code, so a death is not their doing.
+      else if (this.#recovered === 0 || isEffects(text) || isWaiter(text)) await handleEntry(this, text)
       else {
         await retryRecovered(this, text, this.#holderSilent)
         if (!this.box.inbox.includes(text)) this.#recovered--

@@ -24,7 +24,7 @@ export interface Unlock {
   readonly write?: { readonly value?: Packed; readonly until?: number }
 }
 
-/** The sharedValue, unlocked, or locked for the first in its queue. */
+/** The shared value, unlocked, or locked for the first in its queue. */
 export function passedOn({ value, until, queue: [next, ...rest] = [] }: SharedValue): SharedValue {
   if (next === undefined) return { value, until }
   return {
@@ -57,7 +57,7 @@ export class SharedValues {
     }
   }
 
-  /** Gives the sharedValue as it stands afterwards. `change` returns its argument to leave it alone. */
+  /** Gives the shared value as it stands afterwards. `change` returns its argument to leave it alone. */
   async change(key: string, change: (sharedValue: SharedValue) => SharedValue): Promise<SharedValue> {
     let text = await this.#store.get(key).catch(StoreUnavailable.rethrow)
     for (;;) {
@@ -86,7 +86,7 @@ export class SharedValues {
     )
   }
 
-  /** Gives the sharedValue as it stands afterwards. */
+  /** Gives the shared value as it stands afterwards. */
   async unlock({ key, lock, write }: Unlock): Promise<SharedValue> {
     const after = await this.change(key, (sharedValue) =>
       sharedValue.lock?.id === lock

@@ -140,3 +140,27 @@ test.each([
   // Nothing of the lock's queue is left.
   for await (const name of world.inside.mailboxes()) expect.fail(name)
 })
+
+test('a chat keeps one place in the queue, however long it waits', async () => {
+  const { world, say } = await open()
+  const waiters = say('/hold 5000', 80)
+  await world.pass('150s')
+  const { inbox } = await world.inside.contents('lock:data:bot:data:seen')
+  const queued = inbox.filter((entry) => entry.includes('"waiter"'))
+  expect(queued.length).toBeGreaterThan(0)
+  expect(queued).toEqual([...new Set(queued)])
+  await world.settle()
+  expect(counts(waiters)).toEqual(upTo(80))
+})
+
+test("workers that die while a lock's queue is full make no dead letter of it", async () => {
+  const { world, say } = await open(undefined, 1)
+  const waiters = say('/hold 7000', 60)
+  for (let kills = 0; kills < 8; kills++) {
+    await world.pass('16s')
+    world.crash()
+  }
+  await world.settle()
+  expect(counts(waiters)).toEqual(upTo(60))
+  expect(await world.deadLetters()).toEqual([])
+})

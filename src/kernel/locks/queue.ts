@@ -3,6 +3,7 @@ import type { Append } from '../../store/contract.ts'
 import { Changes } from '../changes.ts'
 import type { ChatSession } from '../chat-session.ts'
 import type { KernelEntry } from '../entries.ts'
+import { StoreUnavailable } from '../errors.ts'
 import type { Timed } from '../format.ts'
 import { seal, unsealOrSkip } from '../format.ts'
 import type { Kernel } from '../kernel.ts'
@@ -33,9 +34,11 @@ export const reminderFor = (mailbox: string, key: string): Append => ({
   entry: seal<KernelEntry>({ kind: 'unlock', key }),
 })
 
+/** Its id gives the mailbox one place in the queue. Spare places would each cost a hand-over, and lengthen every wait. */
 export const waiterFor = (mailbox: string, key: string): Append => ({
   mailbox: lockQueueOf(key),
   entry: seal<KernelEntry>({ kind: 'waiter', mailbox }),
+  id: mailbox,
 })
 
 /** What a chat that waits in memory listens on once it has queued. */
@@ -64,6 +67,8 @@ export async function admitWaiters(session: ChatSession): Promise<void> {
   const waiters = entries
     .slice(0, end < 0 ? undefined : end)
     .flatMap((entry) => (entry?.kind === 'waiter' ? entry.mailbox : []))
+  // Before any of them can get the lock, and want it again.
+  await Promise.all(waiters.map((name) => kernel.store.forget(box.name, name))).catch(StoreUnavailable.rethrow)
   let reminded = { lock: '', at: 0, afterMs: 0 }
   for (;;) {
     const room = shared.woken(box.name, LOOK_AGAIN_MS)

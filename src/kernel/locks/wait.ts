@@ -49,7 +49,9 @@ export async function handleWait(
   const unlocks = await needlessLocks(session, inbox, wait.keys, key)
   let { queued } = wait
   if (queued?.key !== key || queued.until <= now) {
-    await kernel.post([waiterFor(box.name, key)])
+    const waiter = waiterFor(box.name, key)
+    // The id may have outlived its entry.
+    await kernel.post([now - wait.since < LONGEST_REST_MS ? waiter : { ...waiter, id: undefined }])
     queued = { key, until: now + Math.min(LONGEST_REST_MS, Math.max(FIRST_REST_MS, now - wait.since)) }
   }
   if (queued !== wait.queued || readsAll || unlocks.length > 0) {
