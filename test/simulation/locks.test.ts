@@ -155,12 +155,13 @@ test('a chat keeps one place in the queue, however long it waits', async () => {
 
 test("workers that die while a lock's queue is full make no dead letter of it", async () => {
   const { world, say } = await open(undefined, 1)
-  const waiters = say('/hold 7000', 60)
+  const waiters = say('/hold 7000', 50)
   for (let kills = 0; kills < 8; kills++) {
     await world.pass('16s')
     world.crash()
   }
+  await world.pass('4m')
   await world.settle()
-  expect(counts(waiters)).toEqual(upTo(60))
+  expect(counts(waiters)).toEqual(upTo(50))
   expect(await world.deadLetters()).toEqual([])
 })

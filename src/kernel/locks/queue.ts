@@ -67,18 +67,13 @@ export async function admitWaiters(session: ChatSession): Promise<void> {
   const waiters = entries
     .slice(0, end < 0 ? undefined : end)
     .flatMap((entry) => (entry?.kind === 'waiter' ? entry.mailbox : []))
-  // Before any of them can get the lock, and want it again.
-  await Promise.all(waiters.map((name) => kernel.store.forget(box.name, name))).catch(StoreUnavailable.rethrow)
   let reminded = { lock: '', at: 0, afterMs: 0 }
   for (;;) {
     const room = shared.woken(box.name, LOOK_AGAIN_MS)
-    let admitted = false
-    const sharedValue = await shared.change(key, (before) => {
-      const queue = [...new Set([...(before.queue ?? []), ...waiters])].filter((name) => name !== before.lock?.mailbox)
-      admitted = queue.length <= MAX_LISTED
-      if (!admitted) return before
-      return before.lock ? { ...before, queue: queue.length > 0 ? queue : undefined } : passedOn({ ...before, queue })
-    })
+    let sharedValue = await shared.get(key)
+    // Only this mailbox adds to the list, so the room cannot shrink.
+    const admitted = (sharedValue.queue?.length ?? 0) + waiters.length <= MAX_LISTED
+    if (admitted) sharedValue = await admit(kernel, key, waiters)
     const lock = sharedValue.lock?.id ?? ''
     const at = monotonic(clock)
     if (lock !== reminded.lock) reminded = { lock, at, afterMs: FIRST_REMINDER_MS }
@@ -95,6 +90,15 @@ export async function admitWaiters(session: ChatSession): Promise<void> {
     }
     await session.napUntil(room)
   }
+}
+
+async function admit({ store, shared }: Kernel, key: string, waiters: readonly string[]): Promise<SharedValue> {
+  // First, since each may then get the lock, and want it again.
+  await Promise.all(waiters.map((name) => store.forget(lockQueueOf(key), name))).catch(StoreUnavailable.rethrow)
+  return shared.change(key, (before) => {
+    const queue = [...new Set([...(before.queue ?? []), ...waiters])].filter((name) => name !== before.lock?.mailbox)
+    return before.lock ? { ...before, queue: queue.length > 0 ? queue : undefined } : passedOn({ ...before, queue })
+  })
 }
 
 const remindLater = (now: number, value: Reminder): Changes =>

@@ -34,9 +34,12 @@ export async function handleWait(
   const wait = unseal<Wait>(text)
   const now = kernel.clock.now()
   let key: string | undefined
+  let isListed = false
   for (const needed of wait.keys) {
-    if ((await kernel.shared.tryLock(needed, box.name)).lock?.mailbox === box.name) continue
+    const { lock, queue } = await kernel.shared.tryLock(needed, box.name)
+    if (lock?.mailbox === box.name) continue
     key = needed
+    isListed = queue?.includes(box.name) ?? false
     break
   }
   if (key === undefined) {
@@ -51,7 +54,7 @@ export async function handleWait(
   if (queued?.key !== key || queued.until <= now) {
     const waiter = waiterFor(box.name, key)
     // The id may have outlived its entry.
-    await kernel.post([now - wait.since < LONGEST_REST_MS ? waiter : { ...waiter, id: undefined }])
+    if (!isListed) await kernel.post([now - wait.since < LONGEST_REST_MS ? waiter : { ...waiter, id: undefined }])
     queued = { key, until: now + Math.min(LONGEST_REST_MS, Math.max(FIRST_REST_MS, now - wait.since)) }
   }
   if (queued !== wait.queued || readsAll || unlocks.length > 0) {
