@@ -42,6 +42,7 @@ export const counter = createMachine({
 /** It exports nothing and starts itself, as the first bot in the README does. */
 export const counterBot = (more = '', options = '') => `
 import { createBot, sqliteStore } from 'statechat'
+import { counter } from './flows/counter.ts'
 
 const bot = createBot({ token: process.env.BOT_TOKEN, ${options} })
 bot.command('count', counter)

@@ -26,6 +26,7 @@ await bot.start()
   'bot.test.ts': `import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { createTestBot, generateTests } from 'statechat/testing'
+import { bot } from './bot.ts'
 
 // A test for each path through the bot's flows, derived from their charts.
 await generateTests(bot, test)
