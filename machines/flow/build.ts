@@ -1,5 +1,4 @@
-import type { Replies } from 'statechat'
-import { parentOf } from 'statechat'
+import { parentOf, type Replies } from 'statechat'
 import { type AnyActorRef, type AnyStateMachine, createMachine, type StateValue } from 'xstate'
 import { type Args, guard, type State, say } from '../core/chart.ts'
 import type { Visit } from '../core/step.ts'

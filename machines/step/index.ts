@@ -1,5 +1,4 @@
-import type { Replies, ServicesOf, Text } from 'statechat'
-import { checkOptions } from 'statechat'
+import { checkOptions, type Replies, type ServicesOf, type Text } from 'statechat'
 import type { AnyStateMachine, ContextFrom, InputFrom, OutputFrom } from 'xstate'
 import { say } from '../core/chart.ts'
 import { phrases } from '../core/phrases.ts'
@@ -16,11 +15,11 @@ import {
 } from '../core/step.ts'
 import type { AnyWork, Run, WorkOptions } from '../core/work.ts'
 import type { FlowContext } from '../flow/context.ts'
+import { runPart } from '../flow/run.ts'
 import type { Answers, Checked, Condition, NameOf, Passable, StepIn, Steps } from '../flow/types.ts'
 import { callPart, groupPart } from './call.ts'
 import { type RepeatOptions, repeatPart } from './repeat.ts'
 import { type ReviewOptions, reviewPart } from './review.ts'
-import { runPart } from '../flow/run.ts'
 
 interface Labelled {
   /** The answer's name on a review screen. Default: the step's name, in words. */

@@ -1,10 +1,5 @@
-import type { Text } from 'statechat'
-import { checkOptions } from 'statechat'
+import { checkOptions, type Text } from 'statechat'
 import { z } from 'zod'
-import { inWords } from '../core/show.ts'
-import { type Step, stepOf } from '../core/step.ts'
-import { groupPart } from './call.ts'
-import { repeatPart } from './repeat.ts'
 import { choiceKind, yesNoKind } from '../ask/choice.ts'
 import type { Kind } from '../ask/kind.ts'
 import { coreOf, formatOf, layersOf, type Rule, rulesOf, type Schema } from '../ask/layers.ts'
@@ -13,6 +8,10 @@ import type { AnyAskOptions } from '../ask/options.ts'
 import { type Prompt, question } from '../ask/question.ts'
 import { severalKind } from '../ask/several.ts'
 import { BIGINT, EMAIL, NUMBER, PHONE, TEXT, typedKind } from '../ask/typed.ts'
+import { inWords } from '../core/show.ts'
+import { type Step, stepOf } from '../core/step.ts'
+import { groupPart } from './call.ts'
+import { repeatPart } from './repeat.ts'
 
 /** The values of an enum, a literal or a union of them. */
 function valuesOf(schema: Schema): (string | number)[] | undefined {

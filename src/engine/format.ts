@@ -1,8 +1,7 @@
 import type { StateValue } from 'xstate'
 import type { Address } from '../address.ts'
 import type { Packed } from '../kernel/codec.ts'
-import type { Timed } from '../kernel/format.ts'
-import { CorruptError, seal, unseal, unsealOrSkip } from '../kernel/format.ts'
+import { CorruptError, seal, type Timed, unseal, unsealOrSkip } from '../kernel/format.ts'
 import { isConversationKey } from '../kernel/names.ts'
 
 // A million waiting conversations pay for every byte here, hence the one-letter keys and the tuples.

@@ -2,8 +2,7 @@ import { randomUUID } from 'node:crypto'
 import type { Append } from '../store/contract.ts'
 import type { Packed } from './codec.ts'
 import type { StoredLetter } from './dead-letters.ts'
-import type { Timed } from './format.ts'
-import { seal } from './format.ts'
+import { seal, type Timed } from './format.ts'
 import type { Unlock } from './shared-values.ts'
 
 /** What a commit does outside its mailbox, as an entry at the head of its inbox. Each part can be repeated safely. */

@@ -4,8 +4,7 @@ import { BATCH_SIZE, type Claim, type Commit, type CommitResult, type Lease, lan
 import { ActivityScope } from './activity.ts'
 import { Changes } from './changes.ts'
 import { StoreUnavailable } from './errors.ts'
-import type { Timed } from './format.ts'
-import { seal, unsealOrSkip } from './format.ts'
+import { seal, type Timed, unsealOrSkip } from './format.ts'
 import type { Kernel } from './kernel.ts'
 import { chatOf } from './names.ts'
 

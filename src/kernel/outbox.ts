@@ -1,15 +1,13 @@
 import { monotonic, sleep } from '../clock.ts'
 import { ActivityScope } from './activity.ts'
-import type { OrderedItem } from './barriers.ts'
-import { announceBackOff, hasReached, passBarrier, reachBarriers } from './barriers.ts'
+import { announceBackOff, hasReached, type OrderedItem, passBarrier, reachBarriers } from './barriers.ts'
 import { Changes } from './changes.ts'
 import type { ChatSession } from './chat-session.ts'
 import type { KernelEntry } from './entries.ts'
 import { StoreUnavailable } from './errors.ts'
 import { seal, unseal, unsealOrSkip } from './format.ts'
 import type { Kernel } from './kernel.ts'
-import type { Mailbox } from './mailbox.ts'
-import { STORE_RETRY_MS } from './mailbox.ts'
+import { type Mailbox, STORE_RETRY_MS } from './mailbox.ts'
 import { RECORD } from './names.ts'
 
 /** An outbox this slow or this long would make a query's answer late. */

@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import type { Timed } from '../../kernel/format.ts'
-import { seal, shortId, unsealOrSkip } from '../../kernel/format.ts'
+import { seal, shortId, type Timed, unsealOrSkip } from '../../kernel/format.ts'
 import type { Kernel } from '../../kernel/kernel.ts'
 import { RECORD, SHARED } from '../../kernel/names.ts'
 import type { Replies } from '../../message/index.ts'
@@ -10,8 +9,7 @@ import type { Recipient, TelegramEntry } from '../../telegram/entries.ts'
 import { isBasicGroup } from '../../telegram/updates/supergroups.ts'
 import type { Runtime } from '../runtime.ts'
 import type { Directory } from './directory.ts'
-import type { CurrentRuntime } from './post.ts'
-import { renderOutside, toAddress } from './post.ts'
+import { type CurrentRuntime, renderOutside, toAddress } from './post.ts'
 
 const AUDIENCE_PART = 500
 /** A lane sends one call at a time, which is about this many a second. */

@@ -9,12 +9,10 @@ import type { Engine } from '../../engine/engine.ts'
 import type { EngineEntry } from '../../engine/entries.ts'
 import { type SetAsideRecord, type StoredConversation, unsealConversation } from '../../engine/format.ts'
 import { pack } from '../../kernel/codec.ts'
-import type { Timed } from '../../kernel/format.ts'
-import { seal, unsealOrSkip } from '../../kernel/format.ts'
+import { seal, type Timed, unsealOrSkip } from '../../kernel/format.ts'
 import type { Kernel } from '../../kernel/kernel.ts'
 import { mailboxOf, RECORD } from '../../kernel/names.ts'
-import type { CurrentRuntime } from './post.ts'
-import { type Addressee, postTo, toAddress } from './post.ts'
+import { type Addressee, type CurrentRuntime, postTo, toAddress } from './post.ts'
 import {
   addressOf,
   allConversations,

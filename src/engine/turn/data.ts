@@ -1,7 +1,6 @@
 import type { TurnData } from '../../chart/turn.ts'
 import { type Packed, pack, unpack } from '../../kernel/codec.ts'
-import type { Timed } from '../../kernel/format.ts'
-import { keyPart, unseal } from '../../kernel/format.ts'
+import { keyPart, type Timed, unseal } from '../../kernel/format.ts'
 import { RECORD, SHARED } from '../../kernel/names.ts'
 import type { TurnContext } from './context.ts'
 import { checkSize } from './limits.ts'

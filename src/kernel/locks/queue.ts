@@ -4,12 +4,10 @@ import { Changes } from '../changes.ts'
 import type { ChatSession } from '../chat-session.ts'
 import type { KernelEntry } from '../entries.ts'
 import { StoreUnavailable } from '../errors.ts'
-import type { Timed } from '../format.ts'
-import { seal, unsealOrSkip } from '../format.ts'
+import { seal, type Timed, unsealOrSkip } from '../format.ts'
 import type { Kernel } from '../kernel.ts'
 import { keyOfLockQueue, lockQueueOf, RECORD } from '../names.ts'
-import type { Unlock } from '../shared-values.ts'
-import { passedOn, type SharedValue } from '../shared-values.ts'
+import { passedOn, type SharedValue, type Unlock } from '../shared-values.ts'
 
 /*
  * Chats that wait for a lock queue in a mailbox of its own, which moves the first of them into the shared value. Each

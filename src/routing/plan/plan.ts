@@ -1,7 +1,6 @@
 import type { GroupBlueprint } from '../blueprint.ts'
 import { type BuiltInNames, builtInNames, builtInRoutes } from '../commands/built-ins.ts'
-import type { Listing } from '../commands/listing.ts'
-import { checkDescription } from '../commands/listing.ts'
+import { checkDescription, type Listing } from '../commands/listing.ts'
 import { allOf } from '../filters/logic.ts'
 import { partsOf } from '../filters/node.ts'
 import type { RoutingOptions } from '../options.ts'

@@ -3,8 +3,7 @@ import type { OutgoingCall } from '../../message/outgoing.ts'
 import { moveOf } from '../entries.ts'
 import { linkInvoice } from './links.ts'
 import { callOnSaved, savedMessageOf } from './message-names.ts'
-import type { Outcome } from './request.ts'
-import { type Delivery, request } from './request.ts'
+import { type Delivery, type Outcome, request } from './request.ts'
 
 /** Makes an item's call once, or what must stand in for it. Undefined when the mailbox was lost before it. */
 export function attempt(delivery: Delivery, call = delivery.item.call): Promise<Outcome | undefined> {

@@ -8,8 +8,7 @@ import { StoreUnavailable } from '../../kernel/errors.ts'
 import { seal, unseal } from '../../kernel/format.ts'
 import { RECORD } from '../../kernel/names.ts'
 import { ALARM_PREFIX } from '../../store/contract.ts'
-import type { TelegramEntry } from '../entries.ts'
-import { moveOf } from '../entries.ts'
+import { moveOf, type TelegramEntry } from '../entries.ts'
 
 /*
  * A group that becomes a supergroup gets a new id, and so a new mailbox, perhaps on another Redis node. The old one
