@@ -15,8 +15,6 @@ import { childrenOf, runsAsTask } from './logic.ts'
 import { standIn } from './stand-in.ts'
 import { addTimer, type Timer, withoutCancelled } from './timers.ts'
 
-export { optionsOf, transitionsFor } from './internals.ts'
-export { TASK_NEWS } from './stand-in.ts'
 export type { Timer } from './timers.ts'
 
 /** The most transitions and events that one turn may take. */
