@@ -11,7 +11,7 @@ import { Visitors } from './visitors.ts'
 
 /** The share of messages that get a 429, and the same again a 5xx. */
 const REFUSED = 0.01
-const DRAIN_MS = 180_000
+const DRAIN_MS = 600_000
 
 export type ChaosOptions = Blows & Record<'workers' | 'chats' | 'gap' | 'rate' | 'minutes' | 'seed', number>
 

@@ -85,7 +85,8 @@ export class Telegram {
     let answer: ApiResponse<unknown>
     try {
       const response = await this.fetchMethod(method, { method: 'POST', headers: JSON_HEADERS, body })
-      const text = await response.text()
+      const reading = response.text()
+      const text = typeof reading === 'string' ? reading : await reading
       if (!needsResult && text.startsWith('{"ok":true')) return true
       answer = Object(parseAnswer(response.status, text))
     } catch (error) {

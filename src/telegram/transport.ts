@@ -68,7 +68,7 @@ function loginOf(proxy: string): object {
   return { username: decodeURIComponent(username), password: decodeURIComponent(password) }
 }
 
-/** Gathers a response, and then is the answer. */
+/** Gathers a response, and then is the answer. For undici's newer hooks, it would parse headers that we never read. */
 class Exchange implements Dispatcher.DispatchHandler, HttpResponse {
   status = 0
   readonly #signal: Request['signal']
@@ -82,27 +82,29 @@ class Exchange implements Dispatcher.DispatchHandler, HttpResponse {
     this.#reject = reject
   }
 
-  onRequestStart(controller: Dispatcher.DispatchController): void {
+  onConnect(abortRequest: (error: Error) => void): void {
     if (!this.#signal) return
-    const abort = (): void => controller.abort(new Error('The request was aborted.'))
+    const abort = (): void => abortRequest(new Error('The request was aborted.'))
     if (this.#signal.aborted) abort()
     else this.#signal.addEventListener('abort', abort)
   }
 
-  onResponseStart(_controller: unknown, status: number): void {
+  onHeaders(status: number): boolean {
     this.status = status
+    return true
   }
 
-  onResponseData(_controller: unknown, chunk: Buffer): void {
+  onData(chunk: Buffer): boolean {
     if (this.#chunks) this.#chunks.push(chunk)
     else this.#chunks = [chunk]
+    return true
   }
 
-  onResponseEnd(): void {
+  onComplete(): void {
     this.#resolve(this)
   }
 
-  onResponseError(_controller: unknown, error: Error): void {
+  onError(error: Error): void {
     this.#reject(error)
   }
 

@@ -98,7 +98,8 @@ export class Poller {
     const { clock, progress, storeFailed, batchSize } = this.#parts
     if (updates.length >= batchSize) {
       // Not awaited, since a backlog is the one time that polling must be quick.
-      void this.#fallBehind(Math.max(...updates.map((update) => dateOf(update, clock.now()) ?? 0)))
+      const now = clock.now()
+      void this.#fallBehind(Math.max(...updates.map((update) => dateOf(update, now) ?? 0)))
     } else if (!this.#upToDate && (confirmed || updates.length !== 1)) {
       this.#upToDate = true
       await progress.upToDate().catch(storeFailed)
