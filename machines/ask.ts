@@ -1,15 +1,15 @@
 import type { Text } from 'statechat'
 import type { z } from 'zod'
-import type { Computed, Destination, Step } from './core/step.ts'
 import { type Choices, type Chosen, choiceKind, type Layout, type YesNoLabels, yesNoKind } from './ask/choice.ts'
 import { ALBUM, DOCUMENT, MEDIA, PHOTO, type SentFile } from './ask/media.ts'
 import { type DateOptions, dateKind, type TimeOptions, timeKind } from './ask/moments.ts'
 import type { AnyAskOptions, Asked, Asker, AskOptions } from './ask/options.ts'
 import { asker, question } from './ask/question.ts'
-import { fieldSteps, valueQuestion } from './step/schema.ts'
 import { type SeveralOptions, severalKind } from './ask/several.ts'
 import { CONTACT, type Contact, LOCATION, type PhoneOptions, type Place, phoneKind } from './ask/shared.ts'
 import { EMAIL, NUMBER, type Suggestions, TEXT, typedKind } from './ask/typed.ts'
+import type { Computed, Destination, Step } from './core/step.ts'
+import { fieldSteps, valueQuestion } from './step/schema.ts'
 
 const text: Asker<string> = asker<Suggestions>(['suggestions'], (options) => typedKind(TEXT, options))
 const number: Asker<number> = asker<Suggestions>(['suggestions'], (options) => typedKind(NUMBER, options))

@@ -2,8 +2,8 @@ import type { Text } from 'statechat'
 import { z } from 'zod'
 import { type Destination, partOf } from '../core/step.ts'
 import type { AnyWork } from '../core/work.ts'
-import { runPart } from './run.ts'
 import { type Branch, type Condition, FINISH, type Node, type Plan, survey } from './plan.ts'
+import { runPart } from './run.ts'
 
 type Next = Destination | readonly (Destination | { readonly when: Condition; readonly to: Destination })[]
 
