@@ -12,6 +12,7 @@ import { Visitors } from './visitors.ts'
 /** The share of messages that get a 429, and the same again a 5xx. */
 const REFUSED = 0.01
 const DRAIN_MS = 600_000
+const AUDIT_MS = 180_000
 
 export type ChaosOptions = Blows & Record<'workers' | 'chats' | 'gap' | 'rate' | 'minutes' | 'seed', number>
 
@@ -62,7 +63,7 @@ export async function chaos(options: ChaosOptions, file: string): Promise<boolea
     const updates = dialogues.reduce((sum, { sent }) => sum + sent, 0)
     const timers = dialogues.flatMap(entriesOf).length - updates
     const seconds = Math.round((Date.now() - startedAt) / 1000)
-    const others = await visitors.audit(dialogues, AbortSignal.timeout(DRAIN_MS))
+    const others = await visitors.audit(dialogues, AbortSignal.timeout(AUDIT_MS))
     const letters = await countDeadLetters(operator)
     const faults = {
       'updates lost': lost,
